@@ -1,0 +1,17 @@
+/**
+ * How much of the script an error ends: the command it is in, the whole top-level line with every
+ * loop and function under it, or the shell.
+ */
+export type Reach = "command" | "line" | "shell";
+
+/**
+ * A mistake in the script or its input, worded as bash words it. It is not an `Error`, since scripts
+ * fail routinely and a stack trace would cost time and never be shown.
+ */
+export class ShellError {
+  constructor(
+    readonly message: string,
+    readonly reach: Reach = "command",
+    readonly status = 1,
+  ) {}
+}

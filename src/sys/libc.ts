@@ -1,0 +1,39 @@
+import type * as Koffi from "koffi";
+
+// A plain require: importing koffi as an ES module would start Node's module loader, which is slow.
+export const koffi: typeof Koffi = require("koffi");
+
+/** The symbols already in this process, so that glibc and musl both work. */
+const library = koffi.load(null);
+
+// biome-ignore lint/suspicious/noExplicitAny: the FFI edge, where the C prototype is the type
+type Foreign<Result> = (...args: any[]) => Result;
+
+/** Declares a libc function. It is bound at its first call, so unused ones cost no start-up time. */
+export function declare<Result = number>(prototype: string): Foreign<Result> {
+  let bound: Foreign<Result> | undefined;
+  return (...args) => {
+    bound ??= library.func(prototype);
+    return bound(...args);
+  };
+}
+
+/** Turns libc's "-1, and see errno" into a negative error number. */
+export function checked(result: number): number {
+  return result < 0 ? -koffi.errno() : result;
+}
+
+/** A shell string (one character for each byte) as a C string. */
+export function cString(bytes: string): Buffer {
+  return Buffer.from(`${bytes}\0`, "latin1");
+}
+
+const strlen = declare("size_t strlen(void *text)");
+const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
+
+/** The C string at an address, as a shell string. */
+export function stringAt(address: bigint): string {
+  const bytes = Buffer.allocUnsafe(strlen(address));
+  memcpy(bytes, address, bytes.length);
+  return bytes.toString("latin1");
+}
