@@ -9,9 +9,17 @@ export type Reach = "command" | "line" | "shell";
  * fail routinely and a stack trace would cost time and never be shown.
  */
 export class ShellError {
+  /** A message that is shown on a line of its own before this one. */
+  cause: string | undefined;
+
   constructor(
     readonly message: string,
     readonly reach: Reach = "command",
     readonly status = 1,
   ) {}
+
+  causedBy(cause: string): this {
+    this.cause = cause;
+    return this;
+  }
 }

@@ -1,0 +1,89 @@
+import type { Eventually } from "../base/eventually.ts";
+import { LIMITS } from "../base/limits.ts";
+import { Errno } from "../sys/errno.ts";
+import { read, setBlocking } from "../sys/files.ts";
+import { READABLE, whenReady } from "../sys/readiness.ts";
+import { type KernelFile, OpenFile } from "./open-file.ts";
+import { openPipe } from "./pipe.ts";
+import type { Waiter } from "./waiting.ts";
+
+const buffer = Buffer.allocUnsafeSlow(65536);
+
+/**
+ * The write end of a command substitution. Builtins append to a string, and a real pipe is made only
+ * when a program or a path needs one.
+ */
+export class Capture extends OpenFile {
+  text = "";
+  /** Past the limit the reader goes away, which ends the writers as any closed pipe does. */
+  overflowed = false;
+  private writer: KernelFile | undefined;
+  private reader: KernelFile | undefined;
+  private stopWatching = (): void => {};
+  private isClosed = false;
+  private onFinished: (() => void) | undefined;
+
+  write(data: string | Uint8Array, waiter: Waiter): Eventually<number> {
+    if (this.writer) return this.writer.write(data, waiter);
+    if (this.overflowed) return -Errno.EPIPE;
+    this.append(typeof data === "string" ? data : Buffer.from(data).toString("latin1"));
+    return 0;
+  }
+
+  private append(text: string): void {
+    if (this.text.length + text.length > LIMITS.valueBytes) this.overflowed = true;
+    else this.text += text;
+  }
+
+  inKernel(): KernelFile {
+    if (!this.writer) {
+      const { reader, writer } = openPipe();
+      [this.reader, this.writer] = [reader, writer];
+      setBlocking(reader.fd, false);
+      this.watch(reader);
+    }
+    return this.writer;
+  }
+
+  private watch(reader: KernelFile): void {
+    this.stopWatching = whenReady(reader.fd, READABLE, () => this.drain());
+  }
+
+  private drain(): void {
+    this.stopWatching();
+    // A bounded number of reads, so that a fast writer cannot starve everything else.
+    for (let turn = 0; this.reader; turn++) {
+      const count = turn < 16 ? read(this.reader.fd, buffer) : -Errno.EAGAIN;
+      if (count === -Errno.EAGAIN) {
+        this.watch(this.reader);
+        return;
+      }
+      if (count > 0) this.append(buffer.toString("latin1", 0, count));
+      if (count <= 0 || this.overflowed) this.abandon();
+    }
+  }
+
+  /** Stops reading. */
+  abandon(): void {
+    this.stopWatching();
+    this.stopWatching = () => {};
+    this.reader?.release();
+    this.reader = undefined;
+    if (this.isClosed) this.onFinished?.();
+  }
+
+  protected close(): void {
+    this.isClosed = true;
+    this.writer?.release();
+    if (!this.reader) this.onFinished?.();
+  }
+
+  /** Waits until every writer, in this process or another, has let go. */
+  finished(): Eventually<void> {
+    this.drain();
+    if (this.isClosed && !this.reader) return;
+    return new Promise((resolve) => {
+      this.onFinished = resolve;
+    });
+  }
+}

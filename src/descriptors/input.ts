@@ -1,0 +1,107 @@
+/** Reading for the shell's own use. */
+import { ShellError } from "../base/errors.ts";
+import { type Steps, wait } from "../base/eventually.ts";
+import { LIMITS } from "../base/limits.ts";
+import { Errno } from "../sys/errno.ts";
+import { seekBy } from "../sys/files.ts";
+import { peekPipe } from "../sys/peek.ts";
+import { READABLE } from "../sys/readiness.ts";
+import type { KernelFile } from "./open-file.ts";
+import { untilReady, type Waiter } from "./waiting.ts";
+
+const buffer = Buffer.allocUnsafeSlow(65536);
+const PEEK_BYTES = 16384;
+const SMALLEST_FILE_READ = 256;
+
+/** What one pipe was last seen to hold, so that each line costs one call and not three. */
+let seen: { file: KernelFile; text: string; offset: number } | undefined;
+let fileReadBytes = SMALLEST_FILE_READ;
+
+/** Call when another process may read from the shell's pipes. */
+export function forgetLookahead(): void {
+  seen = undefined;
+}
+
+function lengthThrough(text: string, from: number, delimiter: string, most: number): number {
+  const found = delimiter === "" ? -1 : text.indexOf(delimiter, from);
+  return Math.min((found < 0 ? text.length : found + 1) - from, most);
+}
+
+function readText(file: KernelFile, count: number): string | number {
+  const result = file.readNow(buffer, Math.min(count, buffer.length));
+  return result < 0 ? result : buffer.toString("latin1", 0, result);
+}
+
+function takeUnread(file: KernelFile, delimiter: string, most: number): string {
+  const text = file.unread.slice(0, lengthThrough(file.unread, 0, delimiter, most));
+  file.unread = file.unread.slice(text.length);
+  return text;
+}
+
+function readFromFile(file: KernelFile, delimiter: string, most: number): string | number {
+  const text = readText(file, Math.min(most, fileReadBytes));
+  if (typeof text === "number") return text;
+  const length = lengthThrough(text, 0, delimiter, most);
+  fileReadBytes = Math.max(SMALLEST_FILE_READ, length * 2);
+  if (length < text.length && seekBy(file.fd, length - text.length) < 0) file.unread = text.slice(length);
+  return text.slice(0, length);
+}
+
+function readFromPipe(file: KernelFile, delimiter: string, most: number): string | number {
+  if (seen?.file !== file || seen.offset === seen.text.length) {
+    const count = peekPipe(file.fd, buffer, PEEK_BYTES);
+    if (count === -Errno.EAGAIN) return count;
+    if (count <= 0) return readText(file, 1);
+    seen = { file, text: buffer.toString("latin1", 0, count), offset: 0 };
+  }
+  const expected = seen.text.slice(seen.offset, seen.offset + lengthThrough(seen.text, seen.offset, delimiter, most));
+  const text = readText(file, expected.length);
+  if (text === expected) {
+    seen.offset += text.length;
+    return text;
+  }
+  // Another reader got there first.
+  seen = undefined;
+  if (typeof text === "number") return text;
+  file.unread = text;
+  return takeUnread(file, delimiter, most);
+}
+
+/**
+ * Takes what is there, up to and including the delimiter and no further, so that the rest is left for
+ * the next reader. Gives "" at the end, or an error, which may be EAGAIN.
+ */
+export function readThroughNow(file: KernelFile, delimiter: string, most = Infinity): string | number {
+  if (file.unread !== "") return takeUnread(file, delimiter, most);
+  if (delimiter === "") {
+    seen = undefined;
+    return readText(file, most);
+  }
+  if (file.kind === "file") return readFromFile(file, delimiter, most);
+  return file.kind === "pipe" ? readFromPipe(file, delimiter, most) : readText(file, 1);
+}
+
+export function* readSome(file: KernelFile, waiter: Waiter, delimiter: string, most = Infinity): Steps<string | number> {
+  for (;;) {
+    const text = readThroughNow(file, delimiter, most);
+    if (text !== -Errno.EAGAIN) return text;
+    yield* wait(untilReady(waiter, file.fd, READABLE));
+  }
+}
+
+export function checkValueSize(length: number, what: string): void {
+  if (length > LIMITS.valueBytes) {
+    throw new ShellError(`${what}: larger than the limit of ${LIMITS.valueBytes >> 20} MiB for one value`, "line");
+  }
+}
+
+/** Reads through the delimiter, or with "" to the end. `what` names the input if it is too large. */
+export function* readThrough(file: KernelFile, waiter: Waiter, delimiter: string, what: string): Steps<string | number> {
+  for (let all = ""; ; ) {
+    const text = yield* readSome(file, waiter, delimiter);
+    if (typeof text === "number") return text;
+    all += text;
+    if (text === "" || (delimiter !== "" && text.endsWith(delimiter))) return all;
+    checkValueSize(all.length, what);
+  }
+}

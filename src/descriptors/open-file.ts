@@ -1,0 +1,139 @@
+import type { Eventually } from "../base/eventually.ts";
+import { Errno } from "../sys/errno.ts";
+import { accessOf, close, Open, read, reopen, retireStandardDescriptor, write } from "../sys/files.ts";
+import { type FileKind, kindOfDescriptor } from "../sys/metadata.ts";
+import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
+import { READABLE, readiness, WRITABLE } from "../sys/readiness.ts";
+import { receiveNow, sendNow } from "../sys/sockets.ts";
+import type { Shared } from "./table.ts";
+import { untilReady, untilSettled, type Waiter } from "./waiting.ts";
+
+/** What a slot of a running shell holds. It is closed when the last slot lets go of it. */
+export abstract class OpenFile implements Shared {
+  private references = 1;
+
+  retain(): this {
+    this.references++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.references === 0) this.close();
+  }
+
+  protected abstract close(): void;
+
+  /** The same file as the kernel knows it, for a program or for reading. */
+  abstract inKernel(): KernelFile;
+
+  /** Writes all of it. Returns 0 or an error. */
+  abstract write(data: string | Uint8Array, waiter: Waiter): Eventually<number>;
+}
+
+const NOT_OPENED = -1;
+const UNAVAILABLE = -2;
+const scratch = Buffer.allocUnsafeSlow(16384);
+
+export class KernelFile extends OpenFile {
+  /** Bytes that were taken from the kernel too early, and belong to the next `read`. */
+  unread = "";
+  /** Writes that had to wait, which later ones must not overtake. */
+  private backlog: Promise<number> | undefined;
+  /**
+   * A pipe's descriptor must stay blocking for the programs that share it, so this process reads and
+   * writes through non-blocking ones of its own.
+   */
+  private privateReader = NOT_OPENED;
+  private privateWriter = NOT_OPENED;
+
+  /** A `borrowed` descriptor belongs to other code in this process, and is never closed. */
+  constructor(
+    readonly fd: number,
+    private knownKind?: FileKind,
+    private readonly borrowed = false,
+  ) {
+    super();
+  }
+
+  get kind(): FileKind {
+    this.knownKind ??= kindOfDescriptor(this.fd) ?? "device";
+    return this.knownKind;
+  }
+
+  inKernel(): KernelFile {
+    return this;
+  }
+
+  protected close(): void {
+    if (this.privateReader >= 0) close(this.privateReader);
+    if (this.privateWriter >= 0) close(this.privateWriter);
+    if (this.borrowed) return;
+    if (this.fd <= 2) retireStandardDescriptor(this.fd);
+    else close(this.fd);
+  }
+
+  private openPrivately(allowed: boolean, access: number): number {
+    const fd = allowed ? reopen(this.fd, access | Open.nonBlocking) : -1;
+    return fd < 0 ? UNAVAILABLE : fd;
+  }
+
+  /** One read that never waits: a count, 0 at the end, or an error, which may be EAGAIN. */
+  readNow(into: Uint8Array, count = into.length): number {
+    const { fd, kind } = this;
+    if (kind === "file") return read(fd, into, count);
+    if (kind === "socket") return receiveNow(fd, into, count);
+    if (kind === "pipe") {
+      if (this.privateReader === NOT_OPENED) this.privateReader = this.openPrivately(accessOf(fd).readable, Open.read);
+      if (this.privateReader >= 0) return read(this.privateReader, into, count);
+    }
+    return readiness(fd, READABLE) || !accessOf(fd).readable ? read(fd, into, count) : -Errno.EAGAIN;
+  }
+
+  /** One write that never waits for a reader: a count, or an error, which may be EAGAIN. */
+  writeNow(from: Uint8Array, count = from.length): number {
+    const { fd, kind } = this;
+    if (kind === "socket") return sendNow(fd, from, count);
+    if (kind !== "pipe") return write(fd, from, count);
+    if (this.privateWriter === NOT_OPENED) this.privateWriter = this.openPrivately(accessOf(fd).writable, Open.write);
+    if (this.privateWriter >= 0) return write(this.privateWriter, from, count);
+    if (!readiness(fd, WRITABLE) && accessOf(fd).writable) return -Errno.EAGAIN;
+    return write(fd, from, Math.min(count, ATOMIC_WRITE_BYTES));
+  }
+
+  write(data: string | Uint8Array, waiter: Waiter): Eventually<number> {
+    const total = data.length;
+    if (total === 0) return 0;
+    let bytes: Uint8Array;
+    if (typeof data !== "string") bytes = data;
+    else if (total > scratch.length) bytes = Buffer.from(data, "latin1");
+    else {
+      scratch.write(data, "latin1");
+      bytes = scratch;
+    }
+    const done = this.backlog ? 0 : this.writeNow(bytes, total);
+    if (done === total) return 0;
+    if (done < 0 && done !== -Errno.EAGAIN) return done;
+    const rest = bytes.subarray(Math.max(done, 0), total);
+    const backlog = this.finishWriting(bytes === scratch ? Buffer.from(rest) : rest, waiter, this.backlog).finally(() => {
+      if (this.backlog === backlog) this.backlog = undefined;
+    });
+    this.backlog = backlog;
+    return backlog;
+  }
+
+  private async finishWriting(bytes: Uint8Array, waiter: Waiter, earlier?: Promise<number>): Promise<number> {
+    this.retain();
+    try {
+      if (earlier) await untilSettled(waiter, earlier.catch(() => 0));
+      for (let done = 0; done < bytes.length; ) {
+        const count = this.writeNow(bytes.subarray(done));
+        if (count === -Errno.EAGAIN) await untilReady(waiter, this.fd, WRITABLE);
+        else if (count < 0) return count;
+        else done += count;
+      }
+      return 0;
+    } finally {
+      this.release();
+    }
+  }
+}

@@ -1,0 +1,129 @@
+/** Opening a path without ever blocking the thread. */
+import { ShellError } from "../base/errors.ts";
+import type { Eventually } from "../base/eventually.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
+import { close, Open, open, setBlocking, withUmask } from "../sys/files.ts";
+import { kindOf, readLink } from "../sys/metadata.ts";
+import { peekPipe } from "../sys/peek.ts";
+import { READABLE, readiness, WRITABLE, whenReady } from "../sys/readiness.ts";
+import { connectionError, lookUp, openSocket, startConnecting, type Transport } from "../sys/sockets.ts";
+import { KernelFile, type OpenFile } from "./open-file.ts";
+import { type OpenMode, slotNamedBy } from "./operations.ts";
+import { kernelPath, type Place } from "./place.ts";
+import { delay, pause, untilReady, type Waiter } from "./waiting.ts";
+
+const FLAGS: Readonly<Record<OpenMode, number>> = {
+  read: Open.read,
+  truncate: Open.write | Open.create | Open.truncate,
+  clobber: Open.write | Open.create | Open.truncate,
+  append: Open.write | Open.create | Open.append,
+  "read-write": Open.readWrite | Open.create,
+};
+
+/** The kernel has no event for "the other end of this FIFO was opened", so that is asked for again. */
+const SLOWEST_FIFO_POLL_MS = 10;
+
+export class OpenFailure extends ShellError {
+  constructor(
+    path: string,
+    readonly errno: number,
+  ) {
+    super(`${path}: ${describeErrno(errno)}`);
+  }
+}
+
+export function openPath(
+  place: Place,
+  path: string,
+  mode: OpenMode,
+  waiter: Waiter,
+  noclobber = false,
+): Eventually<OpenFile> {
+  const network = path.startsWith("/dev/") ? /^\/dev\/(tcp|udp)\/([^/]*)\/(.*)$/.exec(path) : null;
+  if (network) return connect(path, network[1] as Transport, network[2], network[3], waiter);
+  const target = kernelPath(place, path);
+  const folder = place.folder.fd;
+  const kind = kindOf(folder, target);
+  let flags = FLAGS[mode];
+  if (noclobber && mode === "truncate") {
+    if (kind === "file") throw new ShellError(`${path}: cannot overwrite existing file`);
+    flags = kind ? Open.write : flags | Open.exclusive;
+  }
+  if (kind === "pipe" && mode !== "read-write") return openPipe(folder, path, target, flags, waiter);
+  if (kind === "socket") {
+    // The kernel cannot open a socket again, and a socket is what a Node parent gives as stdout.
+    const file = place.table.get(slotNamedBy(path, place.pid)?.fd ?? -1);
+    if (file) return file.retain();
+  }
+  const fd = kind ? open(folder, target, flags) : withUmask(place.umask, () => open(folder, target, flags));
+  if (fd < 0) throw new OpenFailure(path, fd);
+  return new KernelFile(fd, kind ?? "file");
+}
+
+function adoptPipe(path: string, fd: number): KernelFile {
+  if (fd < 0) throw new OpenFailure(path, fd);
+  setBlocking(fd, true);
+  return new KernelFile(fd, "pipe");
+}
+
+function openPipe(folder: number, path: string, target: string, flags: number, waiter: Waiter): Eventually<OpenFile> {
+  const attempt = (): number => open(folder, target, flags | Open.nonBlocking);
+  const fd = attempt();
+  // A pipe with no name opens at once, whoever is at its other end.
+  if (readLink(folder, target)?.startsWith("pipe:")) return adoptPipe(path, fd);
+  if (fd === -Errno.ENXIO) return awaitReader(attempt, waiter).then((opened) => adoptPipe(path, opened));
+  if (fd < 0 || flags !== Open.read || hasMetWriter(fd)) return adoptPipe(path, fd);
+  return awaitWriter(fd, waiter).then(() => adoptPipe(path, fd));
+}
+
+function hasMetWriter(fd: number): boolean {
+  return peekPipe(fd, new Uint8Array(1)) !== 0 || readiness(fd, READABLE) !== 0;
+}
+
+async function awaitReader(attempt: () => number, waiter: Waiter): Promise<number> {
+  for (let interval = 1; ; interval = Math.min(interval + 1, SLOWEST_FIFO_POLL_MS)) {
+    await delay(waiter, interval);
+    const fd = attempt();
+    if (fd !== -Errno.ENXIO) return fd;
+  }
+}
+
+async function awaitWriter(fd: number, waiter: Waiter): Promise<void> {
+  try {
+    for (let interval = 1; !hasMetWriter(fd); interval = Math.min(interval + 1, SLOWEST_FIFO_POLL_MS)) {
+      await pause(waiter, (done) => {
+        const timer = setTimeout(done, interval);
+        const stopWatching = whenReady(fd, READABLE, done);
+        return () => {
+          clearTimeout(timer);
+          stopWatching();
+        };
+      });
+    }
+  } catch (error) {
+    close(fd);
+    throw error;
+  }
+}
+
+async function connect(path: string, transport: Transport, host: string, port: string, waiter: Waiter): Promise<OpenFile> {
+  const addresses = lookUp(transport, host, port);
+  if (typeof addresses === "string") throw new OpenFailure(path, Errno.EINVAL).causedBy(addresses);
+  let error = 0;
+  for (const address of addresses) {
+    const fd = openSocket(address);
+    error = fd < 0 ? fd : startConnecting(fd, address);
+    try {
+      if (error === -Errno.EINPROGRESS) {
+        while (!readiness(fd, WRITABLE)) await untilReady(waiter, fd, WRITABLE);
+        error = connectionError(fd);
+      }
+    } finally {
+      if (fd >= 0 && error < 0) close(fd);
+    }
+    if (error < 0) continue;
+    setBlocking(fd, true);
+    return new KernelFile(fd, "socket");
+  }
+  throw new OpenFailure(path, error).causedBy(`connect: ${describeErrno(error)}`);
+}

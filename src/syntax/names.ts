@@ -1,0 +1,42 @@
+import { endOfBrackets } from "./extents.ts";
+
+const IDENTIFIER = /^[A-Za-z_]\w*$/;
+
+export function isIdentifier(text: string): boolean {
+  return IDENTIFIER.test(text);
+}
+
+/** `name` or `name[subscript]`. */
+export interface Reference {
+  readonly name: string;
+  readonly subscript?: string;
+}
+
+export function parseReference(text: string): Reference | undefined {
+  if (isIdentifier(text)) return { name: text };
+  const open = text.indexOf("[");
+  if (open < 0 || !text.endsWith("]") || open === text.length - 2 || !isIdentifier(text.slice(0, open))) return undefined;
+  if (endOfBrackets(text, open) !== text.length) return undefined;
+  return { name: text.slice(0, open), subscript: text.slice(open + 1, -1) };
+}
+
+export interface AssignmentText extends Reference {
+  readonly append: boolean;
+  readonly value: string;
+}
+
+/** Splits `name[subscript]+=value`. The name is empty for an element of an array literal. */
+export function splitAssignment(text: string): AssignmentText | undefined {
+  const name = /^(?:[A-Za-z_]\w*)?/.exec(text)?.[0] ?? "";
+  const end = text[name.length] === "[" ? endOfBrackets(text, name.length) : name.length;
+  if (!end) return undefined;
+  const append = text[end] === "+";
+  const equals = append ? end + 1 : end;
+  if (text[equals] !== "=") return undefined;
+  const subscript = end > name.length ? text.slice(name.length + 1, end - 1) : undefined;
+  return { name, subscript, append, value: text.slice(equals + 1) };
+}
+
+export const RESERVED_WORDS: ReadonlySet<string> = new Set(
+  "! [[ ]] { } case coproc do done elif else esac fi for function if in select then time until while".split(" "),
+);

@@ -1,0 +1,238 @@
+/** The checked tree. It is plain data, so that it can be sent to another process as JSON. */
+
+export interface Word {
+  readonly kind: "word";
+  /** As written. */
+  readonly text: string;
+  readonly parts: readonly Part[];
+}
+
+export type Part =
+  | { readonly kind: "text"; readonly text: string; readonly quoted: boolean }
+  | { readonly kind: "ansi"; readonly body: string }
+  | { readonly kind: "tilde"; readonly user: string }
+  | { readonly kind: "double"; readonly parts: readonly Part[] }
+  | { readonly kind: "arithmetic"; readonly parts: readonly Part[] }
+  /** Inside arithmetic, the expansions between an array's brackets, whose results must stay data. */
+  | { readonly kind: "subscript"; readonly parts: readonly Part[] }
+  | { readonly kind: "command"; readonly body: List }
+  /** A command substitution that bash parses only when it runs: backticks, or one in a here-document. */
+  | { readonly kind: "deferred"; readonly source: string; readonly line: number }
+  | { readonly kind: "process"; readonly direction: "<" | ">"; readonly body: List }
+  /** Something that is an error only if it is expanded. */
+  | { readonly kind: "invalid"; readonly message: string }
+  | Parameter;
+
+export interface Parameter {
+  readonly kind: "parameter";
+  readonly name: string;
+  /** As written: whether it is arithmetic or a key is known only at run time. */
+  readonly subscript?: string;
+  readonly indirect?: boolean;
+  readonly operation?: Operation;
+  readonly braced?: boolean;
+}
+
+export type Operation =
+  | { readonly kind: "length" }
+  | { readonly kind: "keys" }
+  | { readonly kind: "names"; readonly star: boolean }
+  | {
+      readonly kind: "default";
+      readonly operator: "-" | "=" | "+" | "?";
+      readonly colon: boolean;
+      readonly operand: readonly Part[];
+    }
+  | { readonly kind: "remove"; readonly suffix: boolean; readonly longest: boolean; readonly pattern: readonly Part[] }
+  | {
+      readonly kind: "replace";
+      readonly all: boolean;
+      readonly pattern: readonly Part[];
+      readonly replacement: readonly Part[];
+    }
+  | { readonly kind: "slice"; readonly offset: readonly Part[]; readonly length?: readonly Part[] }
+  | { readonly kind: "case"; readonly operator: "^" | "," | "~"; readonly all: boolean; readonly pattern: readonly Part[] }
+  | { readonly kind: "transform"; readonly operator: string };
+
+export interface Assignment {
+  readonly kind: "assignment";
+  readonly text: string;
+  readonly name: string;
+  readonly subscript?: string;
+  readonly append: boolean;
+  readonly value: Word | ArrayLiteral;
+}
+
+export interface ArrayLiteral {
+  readonly kind: "array";
+  readonly elements: readonly ArrayElement[];
+}
+
+export interface ArrayElement {
+  readonly word: Word;
+  /** For `[subscript]=value`. */
+  readonly keyed?: { readonly subscript: string; readonly append: boolean; readonly value: Word };
+}
+
+export type RedirectOperator = "<" | ">" | ">>" | ">|" | "<>" | "&>" | "&>>" | "<&" | ">&" | "<<" | "<<-" | "<<<";
+
+export interface Redirect {
+  readonly operator: RedirectOperator;
+  readonly fd?: number;
+  /** For `{name}>`. */
+  readonly variable?: string;
+  /** The file, descriptor or string, or the body of a here-document. */
+  readonly target: Word;
+  readonly delimiter?: { readonly text: string; readonly value: string; readonly quoted: boolean };
+}
+
+/** Each `line` is the one that bash reports for the command, which is not always its first. */
+export interface Simple {
+  readonly kind: "simple";
+  readonly line: number;
+  readonly assignments: readonly Assignment[];
+  /** An assignment here is an argument of `declare` or one of its family. */
+  readonly words: readonly (Word | Assignment)[];
+  readonly redirects: readonly Redirect[];
+}
+
+export interface List {
+  readonly kind: "list";
+  readonly commands: readonly Command[];
+}
+
+export interface Pipeline {
+  readonly kind: "pipeline";
+  readonly line: number;
+  readonly stages: readonly Command[];
+  readonly negated: boolean;
+  readonly timed?: "default" | "posix";
+}
+
+export interface AndOr {
+  readonly kind: "and-or";
+  readonly commands: readonly Command[];
+  /** `operators[i]` stands between commands i and i + 1. */
+  readonly operators: readonly ("&&" | "||")[];
+}
+
+export interface Background {
+  readonly kind: "background";
+  readonly line: number;
+  readonly body: Command;
+}
+
+export interface Coprocess {
+  readonly kind: "coproc";
+  readonly line: number;
+  readonly name: string;
+  readonly body: Command;
+}
+
+export interface Group {
+  readonly kind: "group";
+  readonly body: List;
+}
+
+export interface Subshell {
+  readonly kind: "subshell";
+  readonly line: number;
+  readonly body: List;
+}
+
+export interface Redirected {
+  readonly kind: "redirected";
+  readonly line: number;
+  readonly body: Command;
+  readonly redirects: readonly Redirect[];
+}
+
+export interface If {
+  readonly kind: "if";
+  readonly condition: List;
+  readonly consequent: List;
+  /** An `elif` is a list that holds one `if`. */
+  readonly alternative?: List;
+}
+
+export interface While {
+  readonly kind: "while";
+  readonly until: boolean;
+  readonly condition: List;
+  readonly body: List;
+}
+
+export interface For {
+  readonly kind: "for" | "select";
+  readonly line: number;
+  readonly name: string;
+  readonly words: readonly Word[];
+  readonly body: List;
+}
+
+export interface ArithmeticFor {
+  readonly kind: "arithmetic-for";
+  readonly line: number;
+  readonly start: Word;
+  readonly test: Word;
+  readonly step: Word;
+  readonly body: List;
+}
+
+export interface Case {
+  readonly kind: "case";
+  readonly line: number;
+  readonly subject: Word;
+  readonly clauses: readonly CaseClause[];
+}
+
+export interface CaseClause {
+  readonly patterns: readonly Word[];
+  readonly body: List;
+  readonly terminator: ";;" | ";&" | ";;&";
+}
+
+export interface Conditional {
+  readonly kind: "conditional";
+  readonly line: number;
+  readonly condition: Condition;
+}
+
+export type Condition =
+  | { readonly kind: "unary"; readonly operator: string; readonly operand: Word }
+  | { readonly kind: "binary"; readonly operator: string; readonly left: Word; readonly right: Word }
+  | { readonly kind: "&&" | "||"; readonly operands: readonly Condition[] }
+  | { readonly kind: "not" | "parentheses"; readonly operand: Condition };
+
+export interface Arithmetic {
+  readonly kind: "arithmetic";
+  readonly line: number;
+  readonly expression: Word;
+}
+
+export interface FunctionDefinition {
+  readonly kind: "function";
+  readonly line: number;
+  readonly endLine: number;
+  readonly name: string;
+  readonly body: Command;
+}
+
+export type Command =
+  | Simple
+  | List
+  | Pipeline
+  | AndOr
+  | Background
+  | Coprocess
+  | Group
+  | Subshell
+  | Redirected
+  | If
+  | While
+  | For
+  | ArithmeticFor
+  | Case
+  | Conditional
+  | Arithmetic
+  | FunctionDefinition;

@@ -1,0 +1,49 @@
+import { close } from "./files.ts";
+import { declare } from "./libc.ts";
+import { READABLE, whenReady } from "./readiness.ts";
+
+const syscall = declare("long syscall(long number, ...)");
+const waitpid = declare("int waitpid(int pid, void *status, int options)");
+
+/** The same number on every processor. glibc has had a wrapper only since 2.36. */
+const PIDFD_OPEN = 434;
+const WNOHANG = 1;
+const SLOWEST_POLL_MS = 20;
+
+export interface Ending {
+  /** As a shell reports it: 128 plus the number for a signal. */
+  readonly status: number;
+  readonly signal?: number;
+  readonly dumpedCore?: boolean;
+}
+
+const waitStatus = new Int32Array(1);
+
+/** Collects a child if it has ended. Never waits. */
+export function reap(pid: number, block = false): Ending | undefined {
+  const result = waitpid(pid, waitStatus, block ? 0 : WNOHANG);
+  if (result === 0) return undefined;
+  if (result < 0) return { status: 127 };
+  const signal = waitStatus[0] & 0x7f;
+  if (signal === 0) return { status: (waitStatus[0] >> 8) & 0xff };
+  return { status: 128 + signal, signal, dumpedCore: (waitStatus[0] & 0x80) !== 0 };
+}
+
+/** Calls back when a child has ended. A pidfd works in worker threads, where SIGCHLD cannot be had. */
+export function whenEnded(pid: number, onEnd: (ending: Ending) => void): void {
+  const pidfd = syscall(PIDFD_OPEN, "long", pid, "long", 0);
+  const check = (delay: number): void => {
+    const ending = reap(pid);
+    if (ending) onEnd(ending);
+    else setTimeout(check, delay, Math.min(delay * 2, SLOWEST_POLL_MS)).unref();
+  };
+  // Without a pidfd (an old kernel, or no descriptor left) there is only asking again.
+  if (pidfd < 0) {
+    setImmediate(check, 1);
+    return;
+  }
+  whenReady(pidfd, READABLE, () => {
+    close(pidfd);
+    check(1);
+  });
+}

@@ -1,0 +1,160 @@
+import { constants } from "node:fs";
+import { Errno } from "./errno.ts";
+import { checked, cString, declare } from "./libc.ts";
+
+const openat = declare("int openat(int folder, void *path, int flags, ...)");
+const closeCall = declare("int close(int fd)");
+const readCall = declare("ssize_t read(int fd, void *into, size_t count)");
+const writeCall = declare("ssize_t write(int fd, void *from, size_t count)");
+const lseek = declare("int64_t lseek(int fd, int64_t offset, int whence)");
+const fcntl = declare("int fcntl(int fd, int command, ...)");
+const dup3 = declare("int dup3(int from, int to, int flags)");
+const memfdCreate = declare("int memfd_create(const char *name, unsigned flags)");
+const umask = declare("unsigned umask(unsigned mask)");
+
+export const O_CLOEXEC = 0o2000000;
+const O_PATH = 0o10000000;
+const F_SETFD = 2;
+const F_GETFL = 3;
+const F_SETFL = 4;
+const F_DUPFD_CLOEXEC = 1030;
+const MFD_CLOEXEC = 1;
+
+/** In place of a folder's descriptor: the folder of the process. */
+export const PROCESS_FOLDER = -100;
+
+export const Open = {
+  read: constants.O_RDONLY,
+  write: constants.O_WRONLY,
+  readWrite: constants.O_RDWR,
+  create: constants.O_CREAT,
+  truncate: constants.O_TRUNC,
+  append: constants.O_APPEND,
+  exclusive: constants.O_EXCL,
+  nonBlocking: constants.O_NONBLOCK,
+  folder: constants.O_DIRECTORY,
+  noControllingTerminal: constants.O_NOCTTY,
+  /** Names a file without reading or writing it, so it is neither end of a pipe. */
+  handleOnly: O_PATH,
+} as const;
+
+/** Every descriptor is opened close-on-exec: a program gets only what its table names. */
+export function open(folder: number, path: string, flags: number, mode = 0o666): number {
+  return checked(openat(folder, cString(path), flags | O_CLOEXEC, "unsigned", mode));
+}
+
+/** A path that opens the file behind a descriptor anew. */
+export function pathOfDescriptor(fd: number): string {
+  return `/proc/self/fd/${fd}`;
+}
+
+export function reopen(fd: number, flags: number): number {
+  return open(PROCESS_FOLDER, pathOfDescriptor(fd), flags);
+}
+
+export function close(fd: number): void {
+  closeCall(fd);
+}
+
+export function read(fd: number, into: Uint8Array, count = into.length): number {
+  for (;;) {
+    const result = checked(readCall(fd, into, count));
+    if (result !== -Errno.EINTR) return result;
+  }
+}
+
+export function write(fd: number, from: Uint8Array, count = from.length): number {
+  for (;;) {
+    const result = checked(writeCall(fd, from, count));
+    if (result !== -Errno.EINTR) return result;
+  }
+}
+
+/** Writes everything to a file that never makes a writer wait. Returns 0 or an error. */
+export function writeFully(fd: number, bytes: Uint8Array): number {
+  for (let done = 0; done < bytes.length; ) {
+    const count = write(fd, bytes.subarray(done));
+    if (count < 0) return count;
+    done += count;
+  }
+  return 0;
+}
+
+export function seekBy(fd: number, distance: number): number {
+  return checked(lseek(fd, distance, 1));
+}
+
+export function seekTo(fd: number, offset: number): number {
+  return checked(lseek(fd, offset, 0));
+}
+
+export function statusFlags(fd: number): number {
+  return checked(fcntl(fd, F_GETFL));
+}
+
+export function accessOf(fd: number): { readable: boolean; writable: boolean } {
+  const mode = statusFlags(fd) & 3;
+  return { readable: mode !== Open.write, writable: mode !== Open.read };
+}
+
+/** Only for a file that this process opened: the flag is shared with everyone who holds the file. */
+export function setBlocking(fd: number, blocking: boolean): void {
+  const flags = statusFlags(fd);
+  fcntl(fd, F_SETFL, "int", blocking ? flags & ~Open.nonBlocking : flags | Open.nonBlocking);
+}
+
+export function setCloseOnExec(fd: number, closes: boolean): void {
+  fcntl(fd, F_SETFD, "int", closes ? 1 : 0);
+}
+
+export function duplicate(fd: number, lowest = 3): number {
+  return checked(fcntl(fd, F_DUPFD_CLOEXEC, "int", lowest));
+}
+
+/** Puts a copy at an exact number, where it survives `exec`. */
+export function duplicateTo(from: number, to: number): number {
+  return checked(dup3(from, to, 0));
+}
+
+/** Lets go of the file at 0, 1 or 2 but keeps the number taken, since Node may still write to it. */
+export function retireStandardDescriptor(fd: number): void {
+  const nothing = open(PROCESS_FOLDER, "/dev/null", Open.readWrite);
+  if (nothing < 0) return;
+  dup3(nothing, fd, O_CLOEXEC);
+  close(nothing);
+}
+
+/** A file with no name that holds these bytes, positioned at its start. */
+export function memoryFile(bytes: Uint8Array): number {
+  const fd = checked(memfdCreate("fdsh", MFD_CLOEXEC));
+  if (fd < 0) return fd;
+  const error = writeFully(fd, bytes);
+  if (error < 0) {
+    close(fd);
+    return error;
+  }
+  seekTo(fd, 0);
+  return fd;
+}
+
+let knownUmask: number | undefined;
+
+/** Pass `fresh` when other code in this process may have changed it since the last call. */
+export function processUmask(fresh = false): number {
+  if (knownUmask === undefined || fresh) {
+    knownUmask = umask(0o077);
+    umask(knownUmask);
+  }
+  return knownUmask;
+}
+
+/** The mask belongs to a shell's state, so the process has it only for the length of one call. */
+export function withUmask<T>(mask: number, call: () => T): T {
+  if (mask === processUmask()) return call();
+  const before = umask(mask);
+  try {
+    return call();
+  } finally {
+    umask(before);
+  }
+}

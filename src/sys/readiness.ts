@@ -1,0 +1,109 @@
+/**
+ * The one place that waits for the kernel. Every wait is an entry in one epoll set, and Node's own
+ * event loop watches that set, so no thread blocks and any number of waits can be pending.
+ *
+ * Waits do not keep the process alive: whoever runs a script does that for as long as it runs.
+ */
+import { O_CLOEXEC } from "./files.ts";
+import { declare, koffi } from "./libc.ts";
+
+const epollCreate = declare("int epoll_create1(int flags)");
+const epollControl = declare("int epoll_ctl(int set, int operation, int fd, void *event)");
+const epollWait = declare("int epoll_wait(int set, void *events, int most, int timeout)");
+const poll = declare("int poll(void *entries, unsigned long count, int timeout)");
+
+export const READABLE = 1;
+export const WRITABLE = 4;
+const FAILED = 8;
+export const HUNG_UP = 16;
+const INVALID = 32;
+
+const [ADD, REMOVE, MODIFY] = [1, 2, 3];
+/** In 32-bit words: `struct epoll_event` is packed on x86-64 only. */
+const [EVENT_WORDS, DATA_WORD] = process.arch === "x64" ? [3, 1] : [4, 2];
+const BATCH = 64;
+
+interface Watcher {
+  readonly events: number;
+  readonly onReady: () => void;
+}
+
+const watchers = new Map<number, Watcher[]>();
+const request = new Int32Array(EVENT_WORDS);
+const reported = new Int32Array(EVENT_WORDS * BATCH);
+let set = -1;
+let dispatchPlanned = false;
+/** Held here because koffi closes a handle that is collected. */
+let loopHandle: ReturnType<typeof koffi.node.poll> | undefined;
+
+/** Call early: a script that has used up its descriptors must still be able to wait. */
+export function prepareToWait(): void {
+  if (loopHandle) return;
+  set = epollCreate(O_CLOEXEC);
+  loopHandle = koffi.node.poll(set, { readable: true }, () => {
+    // Promises do not settle inside koffi's callback, and signals of the same turn must be seen first.
+    if (!dispatchPlanned) setImmediate(dispatch);
+    dispatchPlanned = true;
+  });
+  loopHandle.unref();
+}
+
+function register(fd: number, waiting: Watcher[], operation: number): boolean {
+  request[0] = waiting.reduce((events, watcher) => events | watcher.events, 0);
+  request[DATA_WORD] = fd;
+  return epollControl(set, operation, fd, request) === 0;
+}
+
+function keepOnly(fd: number, waiting: Watcher[]): void {
+  if (waiting.length > 0) watchers.set(fd, waiting);
+  else watchers.delete(fd);
+  register(fd, waiting, waiting.length > 0 ? MODIFY : REMOVE);
+}
+
+function dispatch(): void {
+  dispatchPlanned = false;
+  const count = epollWait(set, reported, BATCH, 0);
+  const ready: Watcher[] = [];
+  for (let index = 0; index < count; index++) {
+    const events = reported[index * EVENT_WORDS];
+    const fd = reported[index * EVENT_WORDS + DATA_WORD];
+    const waiting: Watcher[] = [];
+    for (const watcher of watchers.get(fd) ?? []) {
+      (events & (watcher.events | FAILED | HUNG_UP) ? ready : waiting).push(watcher);
+    }
+    keepOnly(fd, waiting);
+  }
+  for (const watcher of ready) watcher.onReady();
+}
+
+/**
+ * Calls back once, when the descriptor is ready, has failed or has hung up. Returns a function that
+ * gives up the wait, which must be called before the descriptor is closed.
+ */
+export function whenReady(fd: number, events: number, onReady: () => void): () => void {
+  prepareToWait();
+  const watcher = { events, onReady };
+  const waiting = [...(watchers.get(fd) ?? []), watcher];
+  if (!register(fd, waiting, waiting.length === 1 ? ADD : MODIFY)) {
+    // epoll refuses the files that are always ready.
+    const soon = setImmediate(onReady);
+    return () => clearImmediate(soon);
+  }
+  watchers.set(fd, waiting);
+  return () => {
+    const current = watchers.get(fd);
+    if (current?.includes(watcher)) {
+      const others = current.filter((other) => other !== watcher);
+      keepOnly(fd, others);
+    }
+  };
+}
+
+const probe = new Int32Array(2);
+
+/** Which of the events hold now, with `HUNG_UP` if it does. Not 0 means that a call would not wait. */
+export function readiness(fd: number, events: number, blockMs = 0): number {
+  probe[0] = fd;
+  probe[1] = events;
+  return poll(probe, 1, blockMs) > 0 ? (probe[1] >> 16) & (events | FAILED | HUNG_UP | INVALID) : 0;
+}

@@ -1,0 +1,92 @@
+import { constants } from "node:os";
+import { checked, declare } from "./libc.ts";
+
+const signalCall = declare("intptr_t signal(int number, intptr_t handler)");
+const sigaction = declare("int sigaction(int number, void *action, void *before)");
+const killCall = declare("int kill(int pid, int signal)");
+const raise = declare("int raise(int signal)");
+const strsignal = declare<string>("const char *strsignal(int number)");
+
+const [SIG_DFL, SIG_IGN] = [0, 1];
+const [FIRST_REALTIME, LAST_REALTIME] = [34, 64];
+
+export const Signal = constants.signals;
+export const HIGHEST_SIGNAL = LAST_REALTIME;
+
+const CLASSIC_NAMES = (
+  "HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP TTIN TTOU URG " +
+  "XCPU XFSZ VTALRM PROF WINCH IO PWR SYS"
+).split(" ");
+
+/** The name without its SIG. */
+export function signalName(number: number): string | undefined {
+  if (number < FIRST_REALTIME || number > LAST_REALTIME) return CLASSIC_NAMES[number - 1];
+  const [above, below] = [number - FIRST_REALTIME, LAST_REALTIME - number];
+  if (above <= below) return above ? `RTMIN+${above}` : "RTMIN";
+  return below ? `RTMAX-${below}` : "RTMAX";
+}
+
+/** Takes a name in any case, with or without its SIG. */
+export function signalNumber(name: string): number | undefined {
+  const wanted = name.toUpperCase().replace(/^SIG/, "");
+  for (let number = 1; number <= HIGHEST_SIGNAL; number++) if (signalName(number) === wanted) return number;
+  return undefined;
+}
+
+export function describeSignal(number: number): string {
+  return strsignal(number);
+}
+
+/** Whether a process that has not arranged otherwise dies of this signal. */
+export function isFatalByDefault(number: number): boolean {
+  const { SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH } = Signal;
+  return ![SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH].includes(number);
+}
+
+export function sendSignal(pid: number, signal: number): number {
+  return checked(killCall(pid, signal));
+}
+
+/** Node has no listeners for real-time signals. */
+export function canListenTo(number: number): boolean {
+  return number < FIRST_REALTIME;
+}
+
+export type Disposition = "default" | "ignore" | (() => void);
+
+const listeners = new Map<number, () => void>();
+
+/** Changes what a signal does to the whole process, so it is for the program and never the library. */
+export function setDisposition(number: number, disposition: Disposition): void {
+  if (number === Signal.SIGKILL || number === Signal.SIGSTOP) return;
+  const event = `SIG${signalName(number)}`;
+  const before = listeners.get(number);
+  // The new listener goes on first, or the signal would be fatal for a moment.
+  if (typeof disposition === "function") {
+    process.on(event, disposition);
+    listeners.set(number, disposition);
+  } else listeners.delete(number);
+  if (before) process.off(event, before);
+  if (typeof disposition === "string") signalCall(number, disposition === "ignore" ? SIG_IGN : SIG_DFL);
+}
+
+/** A new program inherits ignored signals, and `posix_spawn` has no other way to ask for them. */
+export function whileIgnoring<T>(numbers: readonly number[], call: () => T): T {
+  const saved = numbers.map((number) => {
+    const action = Buffer.alloc(256);
+    sigaction(number, null, action);
+    signalCall(number, SIG_IGN);
+    return action;
+  });
+  try {
+    return call();
+  } finally {
+    for (const [index, number] of numbers.entries()) sigaction(number, saved[index], null);
+  }
+}
+
+/** Ends the process by the signal itself, so that its parent can tell that from an exit status. */
+export function dieOf(number: number): void {
+  signalCall(number, SIG_DFL);
+  raise(number);
+}

@@ -1,0 +1,64 @@
+import { O_CLOEXEC, Open } from "./files.ts";
+import { checked, cString, declare, koffi } from "./libc.ts";
+
+const getaddrinfo = declare("int getaddrinfo(void *host, void *service, void *hints, void *result)");
+const freeaddrinfo = declare<void>("void freeaddrinfo(void *list)");
+const describeLookupError = declare<string>("const char *gai_strerror(int code)");
+const socket = declare("int socket(int family, int type, int protocol)");
+const connect = declare("int connect(int fd, void *address, unsigned length)");
+const getsockopt = declare("int getsockopt(int fd, int level, int name, void *value, void *length)");
+const send = declare("ssize_t send(int fd, void *from, size_t count, int flags)");
+const recv = declare("ssize_t recv(int fd, void *into, size_t count, int flags)");
+
+const SOCKET_TYPES = { tcp: 1, udp: 2 } as const;
+const [SOL_SOCKET, SO_ERROR] = [1, 4];
+const [MSG_DONTWAIT, MSG_NOSIGNAL] = [0x40, 0x4000];
+const EAI_SERVICE = -8;
+
+export type Transport = keyof typeof SOCKET_TYPES;
+
+export interface Address {
+  readonly family: number;
+  readonly type: number;
+  readonly bytes: Uint8Array;
+}
+
+/** The addresses of a host, or the reason that there are none. */
+export function lookUp(transport: Transport, host: string, service: string): Address[] | string {
+  const hints = new Int32Array(12);
+  hints[2] = SOCKET_TYPES[transport];
+  const head = new BigUint64Array(1);
+  const code = getaddrinfo(cString(host), cString(service), hints, head);
+  if (code !== 0) return `${code === EAI_SERVICE ? service : host}: ${describeLookupError(code)}`;
+  const addresses: Address[] = [];
+  for (let entry: bigint | null = head[0]; entry; entry = koffi.decode(entry, 40, "void *")) {
+    const length = koffi.decode(entry, 16, "unsigned");
+    const bytes = Uint8Array.from(koffi.decode(koffi.decode(entry, 24, "void *"), "uint8_t", length));
+    addresses.push({ family: koffi.decode(entry, 4, "int"), type: hints[2], bytes });
+  }
+  freeaddrinfo(head[0]);
+  return addresses;
+}
+
+export function openSocket({ family, type }: Address): number {
+  return checked(socket(family, type | Open.nonBlocking | O_CLOEXEC, 0));
+}
+
+/** With EINPROGRESS, the socket becomes writable when `connectionError` has the answer. */
+export function startConnecting(fd: number, { bytes }: Address): number {
+  return checked(connect(fd, bytes, bytes.length));
+}
+
+export function connectionError(fd: number): number {
+  const error = new Int32Array(1);
+  getsockopt(fd, SOL_SOCKET, SO_ERROR, error, Uint32Array.of(4));
+  return -error[0];
+}
+
+export function sendNow(fd: number, from: Uint8Array, count: number): number {
+  return checked(send(fd, from, count, MSG_DONTWAIT | MSG_NOSIGNAL));
+}
+
+export function receiveNow(fd: number, into: Uint8Array, count: number): number {
+  return checked(recv(fd, into, count, MSG_DONTWAIT));
+}

@@ -1,0 +1,22 @@
+import { cString, declare, koffi, stringAt } from "./libc.ts";
+
+const getpwnam = declare<bigint | null>("void *getpwnam(void *name)");
+const getpwuid = declare<bigint | null>("void *getpwuid(unsigned uid)");
+
+export interface Account {
+  readonly name: string;
+  readonly home: string;
+  readonly shell: string;
+}
+
+export const userId = declare("unsigned getuid(void)");
+export const effectiveUserId = declare("unsigned geteuid(void)");
+export const effectiveGroupId = declare("unsigned getegid(void)");
+
+/** The named account, or the one that runs this process. */
+export function accountOf(name?: string): Account | undefined {
+  const entry = name === undefined ? getpwuid(userId()) : getpwnam(cString(name));
+  if (!entry) return undefined;
+  const field = (offset: number): string => stringAt(koffi.decode(entry, offset, "void *"));
+  return { name: field(0), home: field(32), shell: field(40) };
+}
