@@ -18,6 +18,11 @@ export class ShellError {
     readonly status = 1,
   ) {}
 
+  /** The same error, ending only its command. */
+  confined(): ShellError {
+    return Object.assign(new ShellError(this.message, "command", this.status), { cause: this.cause });
+  }
+
   causedBy(cause: string): this {
     this.cause = cause;
     return this;

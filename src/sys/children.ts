@@ -15,6 +15,7 @@ export interface Ending {
   readonly status: number;
   readonly signal?: number;
   readonly dumpedCore?: boolean;
+  readonly pid?: number;
 }
 
 const waitStatus = new Int32Array(1);
@@ -26,7 +27,7 @@ export function reap(pid: number, block = false): Ending | undefined {
   if (result < 0) return { status: 127 };
   const signal = waitStatus[0] & 0x7f;
   if (signal === 0) return { status: (waitStatus[0] >> 8) & 0xff };
-  return { status: 128 + signal, signal, dumpedCore: (waitStatus[0] & 0x80) !== 0 };
+  return { status: 128 + signal, signal, pid, dumpedCore: (waitStatus[0] & 0x80) !== 0 };
 }
 
 /** Calls back when a child has ended. A pidfd works in worker threads, where SIGCHLD cannot be had. */

@@ -1,0 +1,133 @@
+import { nameOf } from "../../state/names.ts";
+import { isEveryElement, type Key, keyNow, readElement, readText, resolve, unbound } from "../access.ts";
+import { assign, assignElement } from "../assign.ts";
+import type { Context } from "../context.ts";
+import { add, BINARY, type Integer, plainDecimal, subtract } from "./integers.ts";
+import { ArithmeticError, type Expression, type Place, parseExpression } from "./parse.ts";
+
+export type Evaluator = (context: Context, holes: readonly number[]) => Integer;
+
+const NO_HOLES: readonly number[] = [];
+const DEEPEST_RECURSION = 1024;
+const CACHE_SIZE = 2048;
+
+const cache = new Map<string, Evaluator>();
+let depth = 0;
+
+/** Evaluates text that has already been expanded, such as the value of a variable. */
+export function evaluate(context: Context, text: string): Integer {
+  const plain = plainDecimal(text);
+  if (plain !== undefined) return plain;
+  let evaluator = cache.get(text);
+  if (!evaluator) {
+    evaluator = compileExpression(text);
+    if (cache.size >= CACHE_SIZE) cache.clear();
+    cache.set(text, evaluator);
+  }
+  if (depth >= DEEPEST_RECURSION) throw ArithmeticError.at(text, "expression recursion level exceeded", 0);
+  depth++;
+  try {
+    return evaluator(context, NO_HOLES);
+  } finally {
+    depth--;
+  }
+}
+
+export function compileExpression(text: string): Evaluator {
+  return compile(parseExpression(text), text);
+}
+
+/** How to read and write a variable or an element. The subscript is evaluated once, by `key`. */
+interface Accessor {
+  key(context: Context): Key;
+  get(context: Context, key: Key): Integer;
+  set(context: Context, key: Key, value: Integer): void;
+}
+
+function accessorOf({ name: text, subscript }: Place): Accessor {
+  const name = nameOf(text);
+  const stored = (value: Integer): string | number => (typeof value === "number" ? value : String(value));
+  const numberFrom = (context: Context, value: string | undefined): Integer => {
+    if (value !== undefined) return evaluate(context, value);
+    if (context.options.nounset && (subscript === undefined || !context.variables.get(name))) throw unbound(text);
+    return 0;
+  };
+  if (subscript === undefined) {
+    return {
+      key: () => 0,
+      get(context) {
+        const value = context.variables.get(name)?.value;
+        return typeof value === "number" ? value : numberFrom(context, readText(context, name));
+      },
+      set: (context, _, value) => assign(context, name, stored(value)),
+    };
+  }
+  return {
+    key: (context) => (subscript === "" || isEveryElement(subscript) ? "" : keyNow(context, resolve(context, name), subscript)),
+    get: (context, key) => numberFrom(context, readElement(context, resolve(context, name), key)),
+    set: (context, key, value) => assignElement(context, resolve(context, name), key, stored(value)),
+  };
+}
+
+function operationOf(operator: string, text: string, at: number): (a: Integer, b: Integer) => Integer {
+  const operate = BINARY[operator];
+  if (operator !== "/" && operator !== "%" && operator !== "**") return operate;
+  return (a, b) => {
+    if (operator === "**" ? b >= 0 : b !== 0) return operate(a, b);
+    throw ArithmeticError.at(text, operator === "**" ? "exponent less than 0" : "division by 0", at);
+  };
+}
+
+function compile(node: Expression, text: string): Evaluator {
+  switch (node.kind) {
+    case "number":
+      return () => node.value;
+    case "hole":
+      return (_, holes) => holes[node.index];
+    case "variable": {
+      const { key, get } = accessorOf(node);
+      return node.subscript === undefined ? (context) => get(context, 0) : (context) => get(context, key(context));
+    }
+    case "step": {
+      const { key, get, set } = accessorOf(node.place);
+      const { by, prefix } = node;
+      return (context) => {
+        const chosen = key(context);
+        const before = get(context, chosen);
+        const next = add(before, by);
+        set(context, chosen, next);
+        return prefix ? next : before;
+      };
+    }
+    case "assign": {
+      const { key, get, set } = accessorOf(node.place);
+      const right = compile(node.right, text);
+      const operate = node.operator === "" ? undefined : operationOf(node.operator, text, node.at);
+      return (context, holes) => {
+        const early = operate && key(context);
+        const value = operate ? operate(get(context, early ?? 0), right(context, holes)) : right(context, holes);
+        set(context, early ?? key(context), value);
+        return value;
+      };
+    }
+    case "unary": {
+      const operand = compile(node.operand, text);
+      if (node.operator === "+") return operand;
+      if (node.operator === "!") return (context, holes) => (operand(context, holes) === 0 ? 1 : 0);
+      const from = node.operator === "~" ? -1 : 0;
+      return (context, holes) => subtract(from, operand(context, holes));
+    }
+    case "choice": {
+      const [test, yes, no] = [node.test, node.yes, node.no].map((each) => compile(each, text));
+      return (context, holes) => (test(context, holes) !== 0 ? yes : no)(context, holes);
+    }
+    case "binary": {
+      const left = compile(node.left, text);
+      const right = compile(node.right, text);
+      if (node.operator === "&&") return (context, holes) => (left(context, holes) !== 0 && right(context, holes) !== 0 ? 1 : 0);
+      if (node.operator === "||") return (context, holes) => (left(context, holes) !== 0 || right(context, holes) !== 0 ? 1 : 0);
+      const operate = node.operator === "," ? (_: Integer, b: Integer) => b : operationOf(node.operator, text, node.at);
+      return (context, holes) => operate(left(context, holes), right(context, holes));
+    }
+  }
+}

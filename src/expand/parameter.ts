@@ -1,0 +1,185 @@
+/** `$name` and `${…}`: finding the value, and the operators that depend on whether there is one. */
+import { countChars } from "../base/bytes.ts";
+import { ShellError } from "../base/errors.ts";
+import { after, type Eventually } from "../base/eventually.ts";
+import { nameOf } from "../state/names.ts";
+import { NAMEREF } from "../state/variables.ts";
+import { isIdentifier, parseReference } from "../syntax/names.ts";
+import type { Operation, Parameter } from "../syntax/tree.ts";
+import { contentsOf, isEveryElement, readElement, readElements, readText, readValue, resolve, unbound } from "./access.ts";
+import { assign, assignElement, badSubscript } from "./assign.ts";
+import type { Context, Expander } from "./context.ts";
+import { compileOperator } from "./operators.ts";
+import { compileSubscript } from "./subscript.ts";
+import { compileTransform } from "./transform.ts";
+import { EXPANDED, Items, joinValue, type Value } from "./values.ts";
+import { compileQuoted, compileSequence, compileText } from "./words.ts";
+
+export type Found = string | Items | undefined;
+
+function compileLookup({ name, subscript }: Parameter): Expander<Found> {
+  if (name === "@" || name === "*") return ({ positional }) => new Items(positional, name === "*");
+  if (name === "#") return ({ positional }) => String(positional.length);
+  if (!isIdentifier(name)) {
+    const index = Number(name) - 1;
+    if (index >= 0) return ({ positional }) => positional[index];
+    return (context) => context.specialParameter(index === -1 ? "0" : name);
+  }
+  const variable = nameOf(name);
+  if (subscript === undefined) return (context) => readValue(context, variable);
+  if (isEveryElement(subscript)) return (context) => readElements(context, resolve(context, variable), subscript === "*");
+  const expandKey = compileSubscript(subscript);
+  return (context) => {
+    const target = resolve(context, variable);
+    if (target.subscript !== undefined) return undefined;
+    const key = expandKey(context, target);
+    // Expanding the subscript may have changed the variable.
+    if (key instanceof Promise) return key.then((settled) => readElement(context, resolve(context, variable), settled));
+    return readElement(context, target, key);
+  };
+}
+
+function written({ name, subscript }: Parameter): string {
+  return subscript === undefined ? name : `${name}[${subscript}]`;
+}
+
+/** `shown` is how errors name the parameter. */
+export function compileParameter(parameter: Parameter, quoted: boolean, shown = written(parameter)): Expander<Value> {
+  const { operation } = parameter;
+  if (parameter.indirect) return compileIndirect(parameter, quoted);
+  const lookUp = compileLookup(parameter);
+  const missing = (context: Context): string => {
+    if (context.options.nounset) throw unbound(parameter.braced || isIdentifier(shown) ? shown : `$${shown}`);
+    return "";
+  };
+  if (!operation) {
+    return (context) => {
+      const found = lookUp(context);
+      return found instanceof Promise ? found.then((settled) => settled ?? missing(context)) : (found ?? missing(context));
+    };
+  }
+  if (operation.kind === "names") return (context) => new Items(namesStartingWith(context, parameter.name), operation.star);
+  if (operation.kind === "keys") return compileKeys(parameter);
+  let apply: (found: Found, context: Context) => Eventually<Value>;
+  if (operation.kind === "default") apply = compileDefault(parameter, operation, quoted, shown);
+  else if (operation.kind === "length") {
+    apply = (found, context) => String(found instanceof Items ? found.items.length : countChars(found ?? missing(context), context.utf8));
+    if (isEveryElement(parameter.subscript)) return compileCount(parameter.name, missing);
+  } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
+  else {
+    const operate = compileOperator(parameter, operation);
+    apply = (found, context) => (found === undefined ? missing(context) : operate(found, context));
+  }
+  return (context) => {
+    const found = lookUp(context);
+    return found instanceof Promise ? found.then((settled) => apply(settled, context)) : apply(found, context);
+  };
+}
+
+function compileCount(name: string, missing: (context: Context) => string): Expander<string> {
+  const variable = nameOf(name);
+  return (context) => {
+    const contents = contentsOf(context, resolve(context, variable));
+    if (contents === undefined) missing(context);
+    return typeof contents === "object" ? String(contents.size) : contents === undefined ? "0" : "1";
+  };
+}
+
+function compileKeys({ name, subscript }: Parameter): Expander<Items> {
+  const variable = nameOf(name);
+  return (context) => {
+    const contents = contentsOf(context, resolve(context, variable));
+    return new Items(typeof contents === "object" ? contents.keys() : contents === undefined ? [] : ["0"], subscript === "*");
+  };
+}
+
+function namesStartingWith(context: Context, prefix: string): string[] {
+  return context.variables
+    .all()
+    .filter(([name, variable]) => name.text.startsWith(prefix) && contentsOf(context, { name, variable }) !== undefined)
+    .map(([name]) => name.text)
+    .sort();
+}
+
+function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value> {
+  const lookUp = compileLookup(parameter);
+  const own = isIdentifier(parameter.name) ? nameOf(parameter.name) : undefined;
+  const shown = written(parameter);
+  let last: { text: string; expand: Expander<Value> } | undefined;
+  const follow = (found: Found, context: Context): Eventually<Value> => {
+    if (found === undefined && own && !context.variables.get(own)) throw new ShellError(`${shown}: invalid indirect expansion`, "line");
+    const isMissing = found === undefined || (found instanceof Items && found.items.length === 0);
+    // A position that cannot exist stands for a parameter that is not set.
+    const text = isMissing ? String(Number.MAX_SAFE_INTEGER) : joinValue(found, context);
+    if (last?.text !== text) {
+      const reference = /^(?:\d+|[@*#?$!-])$/.test(text) ? { name: text } : parseReference(text);
+      if (!reference) throw new ShellError(`${text}: invalid variable name`, "line");
+      const target: Parameter = { kind: "parameter", ...reference, operation: parameter.operation, braced: true };
+      last = { text, expand: compileParameter(target, quoted, `!${shown}`) };
+    }
+    return last.expand(context);
+  };
+  return (context) => {
+    const variable = own && parameter.subscript === undefined ? context.variables.get(own) : undefined;
+    if (own && variable && variable.flags & NAMEREF && variable.value !== undefined) {
+      const { name, subscript } = resolve(context, own);
+      const target = written({ kind: "parameter", name: name.text, subscript });
+      const { operation } = parameter;
+      if (!operation || operation.kind === "default") return target;
+      return "pattern" in operation || operation.kind === "slice" ? compileOperator(parameter, operation)(target, context) : target;
+    }
+    return after(lookUp(context), (found) => follow(found, context));
+  };
+}
+
+function compileDefault(
+  parameter: Parameter,
+  { operator, colon, operand }: Extract<Operation, { kind: "default" }>,
+  quoted: boolean,
+  shown: string,
+): (found: Found, context: Context) => Eventually<Value> {
+  const isMissing = (found: Found, context: Context): boolean => {
+    if (!(found instanceof Items)) return found === undefined || (colon && found === "");
+    const { items, star } = found;
+    if (items.length === 0 || !colon) return items.length === 0;
+    return (items.length === 1 || (star && quoted && context.separators.joiner === "")) && items.every((item) => item === "");
+  };
+  let use: Expander<Value>;
+  if (operator === "=") use = compileAssignDefault(parameter, compileText(operand));
+  else if (operator === "?") {
+    const expand = compileText(operand);
+    use = (context) =>
+      after(expand(context), (message) => {
+        const usual = colon ? "parameter null or not set" : "parameter not set";
+        throw new ShellError(`${shown}: ${operand.length > 0 ? message : usual}`, "shell");
+      });
+  } else if (quoted) {
+    const expand = compileQuoted(operand);
+    use = (context) => after(expand(context), (value) => (value instanceof Items && value.items.length === 0 ? "" : value));
+  } else use = compileSequence(operand, EXPANDED);
+  if (operator !== "+") return (found, context) => (isMissing(found, context) ? use(context) : (found ?? ""));
+  return (found, context) => (isMissing(found, context) ? (found ?? "") : use(context));
+}
+
+function compileAssignDefault({ name, subscript }: Parameter, expand: Expander<string>): Expander<string> {
+  if (!isIdentifier(name)) {
+    return () => {
+      throw new ShellError(`$${name}: cannot assign in this way`, "line");
+    };
+  }
+  const variable = nameOf(name);
+  const expandKey = subscript === undefined ? undefined : compileSubscript(subscript);
+  return (context) =>
+    after(expand(context), (value) => {
+      if (!expandKey) {
+        assign(context, variable, value);
+        return readText(context, variable) ?? "";
+      }
+      const target = resolve(context, variable);
+      if (isEveryElement(subscript)) throw badSubscript(target, subscript ?? "");
+      return after(expandKey(context, target), (key) => {
+        assignElement(context, target, key, value);
+        return readElement(context, resolve(context, variable), key) ?? "";
+      });
+    });
+}

@@ -1,0 +1,47 @@
+/** The words of a simple command, among which a declaration may have assignments. */
+import { after, type Eventually } from "../base/eventually.ts";
+import { isAssociative, resolve } from "../expand/access.ts";
+import { compileArrayLiteral } from "../expand/array-literal.ts";
+import type { Element } from "../expand/assign.ts";
+import type { Context } from "../expand/context.ts";
+import { compileFields, compileText, constantField, type FieldExpander, inOrder } from "../expand/words.ts";
+import { nameOf } from "../state/names.ts";
+import { expandBraces } from "../syntax/braces.ts";
+import type { ArrayLiteral, Assignment, Word } from "../syntax/tree.ts";
+import { readDeferred } from "../syntax/words.ts";
+import { leftSide } from "./assignments.ts";
+
+/** The expanded `( … )` of the arguments in a list of fields, by their position after the command's name. */
+export const arraysAmong = new WeakMap<string[], Map<number, readonly Element[]>>();
+
+function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): FieldExpander {
+  const expand = compileArrayLiteral(literal);
+  const name = nameOf(assignment.name);
+  return (context: Context, fields: string[]): Eventually<void> => {
+    const hasFlag = (letter: string): boolean => fields.some((field) => field[0] === "-" && field.includes(letter));
+    const target = resolve(context, name);
+    const isNewLocal = /^(local|declare|typeset)$/.test(fields[0]) && !hasFlag("g") && (target.variable?.depth ?? 0) < context.variables.functionDepth;
+    return after(expand(context, hasFlag("A") || (isAssociative(target) && !isNewLocal)), (elements) => {
+      arraysAmong.set(fields, (arraysAmong.get(fields) ?? new Map()).set(fields.length - 1, elements));
+      fields.push(leftSide(assignment));
+    });
+  };
+}
+
+function compileAssignmentArgument(assignment: Assignment): FieldExpander {
+  const { value, text, subscript } = assignment;
+  if (value.kind === "array") return compileArrayArgument(assignment, value);
+  if (expandBraces(text)) return compileFields({ kind: "word", text, parts: readDeferred(text, "word") });
+  const left = leftSide(assignment);
+  const start = subscript === undefined ? [{ kind: "text", text: left, quoted: true } as const] : readDeferred(left, "word");
+  const expand = compileText([...start, ...value.parts]);
+  return (context, fields) => {
+    const field = expand(context);
+    if (typeof field !== "string") return field.then((settled) => void fields.push(settled));
+    fields.push(field);
+  };
+}
+
+export function compileArguments(words: readonly (Word | Assignment)[]): FieldExpander {
+  return inOrder(words.map((word) => (word.kind === "word" ? (constantField(word) ?? compileFields(word)) : compileAssignmentArgument(word))));
+}

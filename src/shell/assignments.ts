@@ -1,0 +1,97 @@
+/** `name=value`, alone or in front of a command. */
+import { ShellError } from "../base/errors.ts";
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { quoteIfNeeded } from "../base/quoting.ts";
+import { isAssociative, isEveryElement, readText, resolve } from "../expand/access.ts";
+import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
+import { compileArrayLiteral } from "../expand/array-literal.ts";
+import { assign, assignArray, assignElement, badSubscript, ReadonlyError } from "../expand/assign.ts";
+import { compileSubscript } from "../expand/subscript.ts";
+import { compileText } from "../expand/words.ts";
+import { type Name, nameOf } from "../state/names.ts";
+import { EXPORTED, READONLY } from "../state/variables.ts";
+import type { Assignment } from "../syntax/tree.ts";
+import { readDeferred } from "../syntax/words.ts";
+import type { Shell } from "./shell.ts";
+import { trace } from "./trace.ts";
+
+export function leftSide({ name, subscript, append }: Assignment): string {
+  return `${name}${subscript === undefined ? "" : `[${subscript}]`}${append ? "+" : ""}=`;
+}
+
+function traceValue(shell: Shell, assignment: Assignment, value: string): Eventually<void> {
+  return trace(shell, leftSide(assignment) + (value && quoteIfNeeded(value, shell.utf8)));
+}
+
+export function compileAssignment(assignment: Assignment): (shell: Shell) => Eventually<void> {
+  const { value, append, subscript } = assignment;
+  const name = nameOf(assignment.name);
+  if (value.kind === "array") {
+    const expand = compileArrayLiteral(value);
+    return (shell) => {
+      if (subscript !== undefined) throw new ShellError(`${name.text}[${subscript}]: cannot assign list to array member`);
+      return after(trace(shell, assignment.text), () =>
+        after(expand(shell, isAssociative(resolve(shell, name))), (elements) => assignArray(shell, resolve(shell, name), elements, append)),
+      );
+    };
+  }
+  // The result of arithmetic is stored as a number, since more arithmetic is its likeliest use.
+  const [only] = value.parts;
+  const expand = value.parts.length === 1 && only.kind === "arithmetic" ? compileArithmetic(only.parts) : compileText(value.parts);
+  const store = subscript === undefined ? (shell: Shell, result: string | number) => assign(shell, name, result, append) : compileElementStore(name, subscript, append);
+  const finish = (shell: Shell, result: string | number | bigint): Eventually<void> => {
+    if (shell.options.xtrace) return after(traceValue(shell, assignment, String(result)), () => store(shell, String(result)));
+    return store(shell, typeof result === "bigint" ? String(result) : result);
+  };
+  return (shell) => {
+    const result = expand(shell);
+    return typeof result === "object" ? result.then((settled) => finish(shell, settled)) : finish(shell, result);
+  };
+}
+
+function compileElementStore(name: Name, subscript: string, append: boolean): (shell: Shell, value: string | number) => Eventually<void> {
+  const expandKey = compileSubscript(subscript);
+  return (shell, value) => {
+    const target = resolve(shell, name);
+    if (target.subscript !== undefined) throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
+    if (subscript === "" || (isEveryElement(subscript) && !isAssociative(target))) throw badSubscript(target, subscript);
+    return after(expandKey(shell, target), (key) => {
+      if (key === "") throw badSubscript(target, subscript);
+      assignElement(shell, target, key, value, append);
+    });
+  };
+}
+
+export type Binding = readonly [Name, string];
+
+/** Binds an exported variable in the innermost scope, for the length of one command. */
+export function bindTemporarily({ variables }: Shell, [name, value]: Binding): void {
+  const variable = variables.bind(name, variables.depth);
+  variable.value = value;
+  variable.flags = EXPORTED;
+  variables.changed(name);
+}
+
+/** Expands and binds the assignments in front of a command, each seeing those before it. */
+export function compileBindings(assignments: readonly Assignment[]): (shell: Shell, bindings: Binding[]) => Eventually<void> {
+  const steps = assignments.map((assignment) => {
+    const { value, append } = assignment;
+    // An environment holds no arrays, so here a list is only text.
+    const expand = compileText(value.kind === "word" ? value.parts : readDeferred(assignment.text.slice(leftSide(assignment).length), "value"));
+    const written = nameOf(assignment.name);
+    return (shell: Shell, bindings: Binding[]) =>
+      after(expand(shell), (text) => {
+        const { name, variable } = resolve(shell, written);
+        if (assignment.subscript !== undefined) return shell.complain(`\`${leftSide(assignment).replace(/\+?=$/, "")}': not a valid identifier`);
+        if (variable && variable.flags & READONLY) {
+          if (shell.options.posix) throw new ReadonlyError(name);
+          return shell.complain(new ReadonlyError(name).message);
+        }
+        const binding = [name, append ? (readText(shell, name) ?? "") + text : text] as const;
+        bindings.push(binding);
+        bindTemporarily(shell, binding);
+        return shell.options.xtrace ? traceValue(shell, assignment, text) : undefined;
+      });
+  });
+  return (shell, bindings) => inTurn(steps, (bind) => bind(shell, bindings));
+}

@@ -1,0 +1,75 @@
+/** `command &` and `coproc`. */
+import { ShellError } from "../base/errors.ts";
+import { openPath } from "../descriptors/open.ts";
+import type { OpenFile } from "../descriptors/open-file.ts";
+import { openPipe } from "../descriptors/pipe.ts";
+import { IndexedArray } from "../state/arrays.ts";
+import { nameOf } from "../state/names.ts";
+import { INDEXED } from "../state/variables.ts";
+import { isIdentifier } from "../syntax/names.ts";
+import type { Background, Command, Coprocess } from "../syntax/tree.ts";
+import { Signal } from "../sys/signals.ts";
+import { startDetached } from "./detached.ts";
+import { recover } from "./diagnostics.ts";
+import type { Run } from "./flow.ts";
+import type { Job } from "./jobs.ts";
+import { connectStages, forkStage } from "./pipeline.ts";
+import type { Shell } from "./shell.ts";
+import { conclude } from "./step.ts";
+
+/** Starts each stage as a process of its own. `input` and `output` are taken over. */
+function startJob(shell: Shell, command: Command, input?: OpenFile, output?: OpenFile): Job {
+  const isPlainPipeline = command.kind === "pipeline" && !command.negated && !command.timed;
+  const stages = isPlainPipeline ? command.stages : [command];
+  const { monitor, pipefail } = shell.options;
+  const processes = connectStages(stages.length, (index, pipeIn, pipeOut) => {
+    const subshell = forkStage(shell, stages[index], false, pipeIn ?? input, pipeOut ?? output);
+    subshell.loopDepth = 0;
+    if (!monitor) subshell.traps = subshell.traps.with(Signal.SIGINT, "").with(Signal.SIGQUIT, "");
+    subshell.leadsGroup = monitor && index === 0;
+    return startDetached(subshell, stages[index]);
+  });
+  const job = shell.jobs.add(processes, command, pipefail);
+  shell.update({ lastJobPid: job.last.pid });
+  return job;
+}
+
+function starting(line: number, start: (shell: Shell) => void): Run {
+  return (shell) => {
+    shell.line = line;
+    try {
+      start(shell);
+      return conclude(shell, 0);
+    } catch (error) {
+      return conclude(shell, recover(shell, error));
+    }
+  };
+}
+
+export function compileBackground({ body, line }: Background): Run {
+  return starting(line, (shell) => {
+    // A job must not compete for the script's own input, but may read a pipe or file given to a part of it.
+    const keepsInput = shell.options.monitor || shell.redirectedInputs > 0;
+    startJob(shell, body, keepsInput ? undefined : (openPath(shell, "/dev/null", "read", shell) as OpenFile));
+  });
+}
+
+export function compileCoprocess({ body, name, line }: Coprocess): Run {
+  return starting(line, (shell) => {
+    if (!isIdentifier(name)) throw new ShellError(`\`${name}': not a valid identifier`);
+    const { table, variables } = shell;
+    const [replies, requests] = [openPipe(), openPipe()];
+    const job = startJob(shell, body, requests.reader, replies.writer);
+    const readSlot = table.firstFree(63, -1);
+    const ends = new Map<number, OpenFile>([[readSlot, replies.reader], [table.firstFree(readSlot - 3, -1), requests.writer]]);
+    for (const [fd, file] of ends) table.set(fd, file);
+    shell.privateSlots = new Map([...shell.privateSlots, ...ends]);
+    const [array, pid] = [nameOf(name), nameOf(`${name}_PID`)];
+    variables.force(array, new IndexedArray([...ends.keys()].map(String)), INDEXED);
+    variables.force(pid, job.last.pid);
+    job.onRemoved = () => {
+      for (const [fd, file] of ends) if (table.get(fd) === file) table.set(fd, undefined);
+      if (variables.get(pid)?.value === job.last.pid) for (const each of [array, pid]) variables.remove(each, 0);
+    };
+  });
+}

@@ -1,0 +1,69 @@
+/** What a builtin is, and how it prints and fails. */
+import { ShellError } from "../base/errors.ts";
+import type { Eventually } from "../base/eventually.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
+import { Signal } from "../sys/signals.ts";
+import { recover, say } from "./diagnostics.ts";
+import { exitWith } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { deliver } from "./signals.ts";
+
+/** `args` is without the name, and is the builtin's to change. */
+export type Builtin = (shell: Shell, args: string[], name: string) => Eventually<number>;
+
+/** Is shown after the builtin's name. */
+export class BuiltinError {
+  constructor(
+    readonly message: string,
+    readonly status = 1,
+    /** A synopsis, for a second line. */
+    readonly usage?: string,
+  ) {}
+}
+
+/** POSIX gives these other rules: they are found first, and their errors end the shell. */
+export const SPECIAL_BUILTINS: ReadonlySet<string> = new Set(
+  ". : break continue eval exec exit export readonly return set shift source times trap unset".split(" "),
+);
+
+export function findBuiltin(shell: Shell, name: string): Builtin | undefined {
+  const { disabledBuiltins } = shell.facts;
+  return disabledBuiltins.length > 0 && disabledBuiltins.includes(name) ? undefined : shell.runtime.host.builtins.get(name);
+}
+
+function failed(shell: Shell, name: string, error: unknown, mayEndShell: boolean): number {
+  let status: number;
+  if (error instanceof BuiltinError) {
+    if (error.message) shell.complain(`${name}: ${error.message}`);
+    if (error.usage) say(shell, `${name}: usage: ${error.usage}\n`);
+    status = error.status;
+  } else status = recover(shell, error);
+  const isFatal = mayEndShell && shell.options.posix && SPECIAL_BUILTINS.has(name) && !shell.facts.interactive;
+  return isFatal && (status === 2 || error instanceof ShellError || name === "." || name === "source") ? exitWith(shell, status) : status;
+}
+
+export function callBuiltin(shell: Shell, builtin: Builtin, name: string, args: string[], mayEndShell = true): Eventually<number> {
+  try {
+    const status = builtin(shell, args, name);
+    return typeof status === "number" ? status : status.catch((error) => failed(shell, name, error, mayEndShell));
+  } catch (error) {
+    return failed(shell, name, error, mayEndShell);
+  }
+}
+
+function written(shell: Shell, result: number): number {
+  if (result === 0) return 0;
+  if (result === -Errno.EPIPE) {
+    // The kernel's SIGPIPE would have gone to the whole process.
+    deliver(shell, Signal.SIGPIPE);
+    shell.attend();
+  }
+  throw new BuiltinError(`write error: ${describeErrno(result)}`);
+}
+
+/** Writes to standard output and gives 0, or fails the builtin. */
+export function print(shell: Shell, text: string): Eventually<number> {
+  if (text === "") return 0;
+  const result = shell.table.get(1)?.write(text, shell) ?? -Errno.EBADF;
+  return typeof result === "number" ? written(shell, result) : result.then((settled) => written(shell, settled));
+}

@@ -1,0 +1,113 @@
+import { ShellError } from "../base/errors.ts";
+import { after, type Eventually, ensuring, perform } from "../base/eventually.ts";
+import { Capture } from "../descriptors/capture.ts";
+import { checkValueSize, readThrough } from "../descriptors/input.ts";
+import { openPipe } from "../descriptors/pipe.ts";
+import type { CommandSubstitution } from "../expand/context.ts";
+import { SyntaxProblem } from "../syntax/problem.ts";
+import { parseWhole } from "../syntax/reader.ts";
+import type { Command, List } from "../syntax/tree.ts";
+import { type Ending, reap } from "../sys/children.ts";
+import { read } from "../sys/files.ts";
+import { compile } from "./compile.ts";
+import { spawnCopy } from "./detached.ts";
+import type { Run } from "./flow.ts";
+import { compileRedirections } from "./redirect.ts";
+import { dialectOf, runText } from "./script.ts";
+import { setOption } from "./settings.ts";
+import type { Shell } from "./shell.ts";
+import { foreground, runToEnd } from "./subshell.ts";
+
+/** `$(<file)`. */
+function compileFileRead({ commands }: List): Run | undefined {
+  const [only] = commands;
+  if (commands.length !== 1 || only.kind !== "simple" || only.words.length + only.assignments.length > 0) return undefined;
+  const [{ operator, fd = 0, variable } = { operator: "" }] = only.redirects;
+  if (only.redirects.length !== 1 || operator !== "<" || fd !== 0 || variable) return undefined;
+  const redirect = compileRedirections(only.redirects);
+  const copy = (shell: Shell): Eventually<number> => {
+    const [input, output] = [shell.table.get(0)?.inKernel(), shell.table.get(1)];
+    return after(input && perform(readThrough(input, shell, "", "command substitution")), (text) =>
+      after(typeof text === "string" && output?.write(text, shell), () => 0),
+    );
+  };
+  return (shell) => redirect(shell, () => copy(shell), "last");
+}
+
+function bodyOf(shell: Shell, part: CommandSubstitution): List | undefined {
+  if (part.kind === "command") return part.body;
+  try {
+    return parseWhole(part.source, shell.line, dialectOf(shell));
+  } catch (error) {
+    if (error instanceof SyntaxProblem) return undefined;
+    throw error;
+  }
+}
+
+const compiled = new WeakMap<CommandSubstitution, Run>();
+
+function runOf(shell: Shell, part: CommandSubstitution): Run {
+  let run = compiled.get(part);
+  if (run) return run;
+  const body = bodyOf(shell, part);
+  // Text with a mistake in it runs up to the mistake.
+  if (!body) return (subshell) => runText(subshell, part.kind === "deferred" ? part.source : "", { origin: "command substitution", traced: false });
+  run = compileFileRead(body) ?? compile(body);
+  if (part.kind === "command" || !dialectOf(shell).aliases) compiled.set(part, run);
+  return run;
+}
+
+function forkForSubstitution(shell: Shell): Shell {
+  const subshell = shell.fork();
+  subshell.traceDepth++;
+  subshell.inSubstitution = true;
+  if (!shell.options.inherit_errexit) setOption(subshell, "errexit", false);
+  return subshell;
+}
+
+function resultOf(shell: Shell, output: string, { status }: Ending): string {
+  shell.status = shell.substitutionStatus = status;
+  let text = output;
+  if (text.includes("\0")) {
+    shell.complain("warning: command substitution: ignored null byte in input");
+    text = text.replaceAll("\0", "");
+  }
+  let end = text.length;
+  while (text.charCodeAt(end - 1) === 10) end--;
+  return text.slice(0, end);
+}
+
+/** Where the caller cannot wait, the commands run in another process and this one blocks. */
+function substituteBlocking(shell: Shell, command: Command | undefined): string {
+  if (!command) throw new ShellError("command substitution: syntax error", "line");
+  const { reader, writer } = openPipe();
+  const subshell = forkForSubstitution(shell);
+  subshell.table.set(1, writer);
+  try {
+    const pid = ensuring(() => spawnCopy(subshell, command), () => subshell.dispose()) as number;
+    const buffer = Buffer.allocUnsafe(65536);
+    let text = "";
+    for (let count = read(reader.fd, buffer); count > 0; count = read(reader.fd, buffer)) {
+      text += buffer.toString("latin1", 0, count);
+      checkValueSize(text.length, "command substitution");
+    }
+    return resultOf(shell, text, reap(pid, true) ?? { status: 127 });
+  } finally {
+    reader.release();
+  }
+}
+
+export function substituteCommand(shell: Shell, part: CommandSubstitution): Eventually<string> {
+  if (shell.mustNotWait > 0) return substituteBlocking(shell, bodyOf(shell, part));
+  const run = runOf(shell, part);
+  const subshell = forkForSubstitution(shell);
+  const capture = new Capture();
+  subshell.table.set(1, capture);
+  const finished = after(runToEnd(subshell, run), (ending) => after(capture.finished(), () => ending));
+  const finish = (ending: Ending): string => {
+    if (capture.overflowed) checkValueSize(Infinity, "command substitution");
+    return resultOf(shell, capture.text, ending);
+  };
+  if (!(finished instanceof Promise)) return finish(finished);
+  return after(ensuring(() => foreground(shell, finished), () => capture.abandon()), finish);
+}

@@ -1,0 +1,124 @@
+/** `[[ … ]]` and `(( … ))`. */
+import { after, catching, type Eventually } from "../base/eventually.ts";
+import { evaluate } from "../expand/arithmetic/evaluate.ts";
+import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
+import type { Integer } from "../expand/arithmetic/integers.ts";
+import { ArithmeticError } from "../expand/arithmetic/parse.ts";
+import { ReadonlyError } from "../expand/assign.ts";
+import { compileEscaped, compilePatternText, compileText, patternCache } from "../expand/words.ts";
+import { IndexedArray } from "../state/arrays.ts";
+import { nameOf } from "../state/names.ts";
+import { INDEXED } from "../state/variables.ts";
+import type { Arithmetic, Condition, Conditional, Word } from "../syntax/tree.ts";
+import { escapeRegex, matchRegex } from "../sys/regex.ts";
+import type { Run } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { step } from "./step.ts";
+import { compareFiles, INTEGER_TESTS, isFileComparison, UNARY_TESTS } from "./tests.ts";
+import { trace } from "./trace.ts";
+
+/** Where arithmetic is a command's own work, its errors fail that command and no more. */
+export function reportArithmeticError(shell: Shell, command: string, error: unknown): undefined {
+  if (error instanceof ArithmeticError) shell.complain(`${command}: ${error.message}`);
+  else if (error instanceof ReadonlyError) shell.complain(error.message);
+  else throw error;
+  return undefined;
+}
+
+/** Whether the value is not 0. Undefined after an error. */
+export function compileArithmeticTest({ parts }: Word): (shell: Shell) => Eventually<boolean | undefined> {
+  const expand = compileArithmetic(parts);
+  const traced = (shell: Shell): Eventually<Integer> =>
+    after(compileText(parts)(shell), (text) => after(trace(shell, `(( ${text} ))`), () => evaluate(shell, text)));
+  return (shell) => {
+    try {
+      const value = shell.options.xtrace ? traced(shell) : expand(shell);
+      if (typeof value !== "object") return value !== 0;
+      return value.then((settled) => settled !== 0, (error) => reportArithmeticError(shell, "((", error));
+    } catch (error) {
+      return reportArithmeticError(shell, "((", error);
+    }
+  };
+}
+
+const statusOf = (holds: boolean | undefined): number => (holds ? 0 : 1);
+
+export function compileArithmeticCommand(command: Arithmetic): Run {
+  const test = compileArithmeticTest(command.expression);
+  return step(command, (shell) => after(test(shell), statusOf));
+}
+
+export function compileConditional(command: Conditional): Run {
+  return step(command, compileCondition(command.condition, ""));
+}
+
+/** `sign` is the `!` that a trace shows in front. */
+function compileCondition(condition: Condition, sign: string): Run {
+  switch (condition.kind) {
+    case "parentheses":
+      return compileCondition(condition.operand, "");
+    case "not": {
+      const operand = compileCondition(condition.operand, "! ");
+      return (shell) => after(operand(shell), (status) => (status === 0 ? 1 : 0));
+    }
+    case "unary": {
+      const { operator } = condition;
+      const expand = compileText(condition.operand.parts);
+      const test = UNARY_TESTS.get(operator);
+      return (shell) =>
+        after(expand(shell), (operand) => {
+          if (!shell.options.xtrace) return statusOf(test?.(shell, operand));
+          return after(trace(shell, `[[ ${sign}${operator} ${operand || "''"} ]]`), () => statusOf(test?.(shell, operand)));
+        });
+    }
+    case "binary":
+      return compileBinary(condition, sign);
+    default: {
+      const goesOnAfterSuccess = condition.kind === "&&";
+      return condition.operands
+        .map((operand) => compileCondition(operand, ""))
+        .reduceRight((rest, first) => (shell) => after(first(shell), (status) => ((status === 0) === goesOnAfterSuccess ? rest(shell) : status)));
+    }
+  }
+}
+
+function compileBinary({ operator, left, right }: Extract<Condition, { kind: "binary" }>, sign: string): Run {
+  const expandLeft = compileText(left.parts);
+  const isPattern = operator === "=" || operator === "==" || operator === "!=";
+  const expandRight = isPattern ? compilePatternText(right.parts) : operator === "=~" ? compileEscaped(right.parts, escapeRegex) : compileText(right.parts);
+  const compare = comparisonFor(operator, isPattern);
+  const finish = (shell: Shell, a: string, b: string): Eventually<number> => {
+    if (!shell.options.xtrace) return compare(shell, a, b);
+    // bash shows each quoted character of a pattern with a backslash.
+    const isQuoted = isPattern && right.parts.every((part) => part.kind === "double" || (part.kind === "text" && part.quoted));
+    const shown = isQuoted ? b.replace(/\\?([^\x80-\xbf][\x80-\xbf]*)/g, "\\$1") : b;
+    return after(trace(shell, `[[ ${sign}${a || "''"} ${operator} ${shown || "''"} ]]`), () => compare(shell, a, b));
+  };
+  return (shell) => after(expandLeft(shell), (a) => after(expandRight(shell), (b) => finish(shell, a, b)));
+}
+
+function comparisonFor(operator: string, isPattern: boolean): (shell: Shell, a: string, b: string) => Eventually<number> {
+  if (isPattern) {
+    const patternFor = patternCache();
+    const wanted = operator !== "!=";
+    return (shell, a, b) => statusOf(patternFor(b, shell, true, true).matches(a) === wanted);
+  }
+  if (operator === "=~") return matchAndRecord;
+  if (isFileComparison(operator)) return (shell, a, b) => statusOf(compareFiles(shell, a, operator, b));
+  const holds = INTEGER_TESTS.get(operator);
+  if (!holds) return (shell, a, b) => statusOf(shell.collation(a, b) * (operator === "<" ? -1 : 1) > 0);
+  return (shell, a, b) =>
+    catching(
+      () => statusOf(holds(evaluate(shell, a), evaluate(shell, b))),
+      (error) => statusOf(reportArithmeticError(shell, "[[", error)),
+    );
+}
+
+const BASH_REMATCH = nameOf("BASH_REMATCH");
+
+function matchAndRecord(shell: Shell, subject: string, source: string): number {
+  const groups = matchRegex(source, subject, shell.options.nocasematch, shell.utf8);
+  if (groups === "invalid") return 2;
+  shell.variables.force(BASH_REMATCH, new IndexedArray(groups), INDEXED);
+  return statusOf(groups !== undefined);
+}

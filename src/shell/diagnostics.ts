@@ -1,0 +1,73 @@
+/** Error messages, and what an error does to the script. */
+import { countChars, fromText } from "../base/bytes.ts";
+import { type Reach, ShellError } from "../base/errors.ts";
+import { Interrupted, steadfast } from "../descriptors/waiting.ts";
+import { ArithmeticError } from "../expand/arithmetic/parse.ts";
+import type { SyntaxProblem } from "../syntax/problem.ts";
+import { Errno } from "../sys/errno.ts";
+import { Signal } from "../sys/signals.ts";
+import { ABORT, EXIT, exitWith } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { deliver } from "./signals.ts";
+
+/** Writes a message without waiting. If it has to wait, the shell does so after the current command. */
+export function say(shell: Shell, text: string, fd = 2): void {
+  const result = shell.table.get(fd)?.write(text, steadfast());
+  if (result === -Errno.EPIPE) deliver(shell, Signal.SIGPIPE);
+  if (!(result instanceof Promise)) return;
+  shell.pendingOutput = shell.pendingOutput ? Promise.all([shell.pendingOutput, result]) : result;
+  shell.hasNews = true;
+}
+
+function scriptName(shell: Shell): string {
+  return shell.frame?.source || shell.facts.name;
+}
+
+export function prefixOf(shell: Shell): string {
+  const hasLine = shell.line > 0 && !(shell.facts.interactive && !shell.frame);
+  return `${scriptName(shell)}: ${hasLine ? `line ${shell.line}: ` : ""}`;
+}
+
+export function complain(shell: Shell, message: string): void {
+  say(shell, `${prefixOf(shell)}${message}\n`);
+}
+
+/** `origin` says which text the lines are counted in, such as "eval". */
+export function reportSyntaxProblem(shell: Shell, { message, place }: SyntaxProblem, origin?: string): void {
+  const prefix = `${scriptName(shell)}: ${origin ? `${origin}: ` : ""}line ${place?.line ?? shell.line}: `;
+  let text = `${prefix}${message}\n`;
+  if (place?.text && !message.endsWith("end of file")) {
+    const before = place.text.slice(0, place.column).split("\t");
+    const indent = before.map((piece) => " ".repeat(countChars(piece, true))).join("\t");
+    text += `${prefix}\`${place.text}'\n${prefix} ${indent}^\n`;
+    if (place.text.endsWith("\r")) text += `${prefix}this line ends with a carriage return, and others in the file do not\n`;
+  }
+  say(shell, text);
+}
+
+function asShellError(error: unknown): ShellError {
+  if (error instanceof ShellError) return error;
+  if (error instanceof RangeError) {
+    const cause = error.message.includes("call stack") ? "nested too deeply" : "a value or a list is too large";
+    return new ShellError(`cannot go on: ${cause}`, "shell", 2);
+  }
+  return new ShellError(`internal error: ${fromText(error instanceof Error ? error.message : String(error))}`, "shell", 2);
+}
+
+/** Reports what was thrown, ends as much of the script as it calls for, and gives the status. */
+export function recover(shell: Shell, thrown: unknown, least: Reach = "command"): number {
+  if (thrown instanceof Interrupted) return shell.exitStatus;
+  const error = asShellError(thrown);
+  if (error.cause) say(shell, `${scriptName(shell)}: ${error.cause}\n`);
+  if (error.message) complain(shell, error.message);
+  const reach = error.reach === "command" ? least : error.reach;
+  if (reach === "command" || shell.flow === EXIT) return error.status;
+  const { errexit, posix } = shell.options;
+  const isFatal = reach === "shell" || posix || (errexit && !(error instanceof ArithmeticError));
+  if (!isFatal || (shell.facts.interactive && !shell.parent)) {
+    shell.flow = ABORT;
+    return error.status;
+  }
+  const isCommandString = shell.facts.inputFlag === "c" && shell.subshellDepth === 0;
+  return exitWith(shell, isCommandString && error.status === 1 && !errexit ? 127 : error.status);
+}

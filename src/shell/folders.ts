@@ -1,0 +1,63 @@
+/** The working folder, and the names that stand for folders. */
+import { KernelFile } from "../descriptors/open-file.ts";
+import { kernelPath } from "../descriptors/place.ts";
+import type { Folders } from "../expand/glob.ts";
+import { close, Open, open, PROCESS_FOLDER, pathOfDescriptor } from "../sys/files.ts";
+import { type FileKind, kindOf, listFolder, metadataOf, readLink } from "../sys/metadata.ts";
+import { accountOf } from "../sys/users.ts";
+import { variableText } from "./settings.ts";
+import type { Shell } from "./shell.ts";
+
+/** The folder of the process, for a shell that has the process to itself. */
+export function processFolder(): KernelFile {
+  return new KernelFile(PROCESS_FOLDER, "folder", true);
+}
+
+/** A folder is held open, so that it stays the working folder when it is renamed. Gives an error number otherwise. */
+export function openFolder(from: number, path: string): KernelFile | number {
+  const fd = open(from, path, Open.handleOnly | Open.folder);
+  if (fd < 0) return fd;
+  // Opening a handle checks no permission, and looking up "." in it checks the one that `cd` needs.
+  const entered = open(fd, ".", Open.handleOnly | Open.folder);
+  close(fd);
+  return entered < 0 ? entered : new KernelFile(entered, "folder");
+}
+
+/** The path with no links in it, or undefined if the folder has been removed. */
+export function physicalPath(folder: KernelFile): string | undefined {
+  const path = readLink(PROCESS_FOLDER, folder.fd === PROCESS_FOLDER ? "/proc/self/cwd" : pathOfDescriptor(folder.fd));
+  return path !== undefined && leadsTo(path, folder) ? path : undefined;
+}
+
+export function leadsTo(path: string, folder: KernelFile): boolean {
+  return path.startsWith("/") && metadataOf(PROCESS_FOLDER, path)?.identity === (metadataOf(folder.fd, ".")?.identity ?? "");
+}
+
+const coarse = (kind: FileKind): "folder" | "link" | "other" => (kind === "folder" || kind === "link" ? kind : "other");
+
+export function foldersOf(shell: Shell): Folders {
+  return {
+    list(path) {
+      if (/^\/(dev|proc\/self)\/fd\/?$/.test(path) || path.replace(/\/$/, "") === `/proc/${shell.pid}/fd`) {
+        return [...shell.table.entries()].map(([fd]) => ({ name: String(fd), kind: "link" }));
+      }
+      return listFolder(shell.folder.fd, kernelPath(shell, path))?.map(({ name, kind }) => ({ name, kind: kind ? coarse(kind) : "unknown" }));
+    },
+    kindOf(path, followLinks) {
+      const kind = kindOf(shell.folder.fd, kernelPath(shell, path), followLinks);
+      return kind && coarse(kind);
+    },
+  };
+}
+
+/** As `dirs` lists it: the working folder first. */
+export function folderStack({ facts }: Shell): string[] {
+  return [facts.pwd, ...facts.folderStack];
+}
+
+export function expandTilde(shell: Shell, user: string): string | undefined {
+  if (user === "") return variableText(shell, "HOME") ?? accountOf()?.home;
+  if (user === "+" || user === "-") return variableText(shell, user === "+" ? "PWD" : "OLDPWD");
+  if (/^[+-]?\d+$/.test(user)) return folderStack(shell).at(user[0] === "-" ? Number(user) - 1 : Number(user));
+  return accountOf(user)?.home;
+}

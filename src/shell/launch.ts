@@ -1,0 +1,57 @@
+/** From a shell's state to what a new program inherits. */
+import { fromText } from "../base/bytes.ts";
+import { forgetLookahead } from "../descriptors/input.ts";
+import { contentsOf } from "../expand/access.ts";
+import { ARRAY, DYNAMIC, EXPORTED, type Variable } from "../state/variables.ts";
+import { printExportedFunction } from "../syntax/print.ts";
+import { whenEnded } from "../sys/children.ts";
+import { Signal } from "../sys/signals.ts";
+import { type Launch, packStrings } from "../sys/spawn.ts";
+import { Process } from "./jobs.ts";
+import type { Shell } from "./shell.ts";
+import { deliver, ignoredSignals } from "./signals.ts";
+
+/** `NAME=value` for each exported variable and function. */
+export function environmentOf(shell: Shell): string[] {
+  const entries: string[] = [];
+  for (const [name, visible] of shell.variables.all()) {
+    // A local that is not exported, or not set, lets the variable that it hides show through.
+    let variable: Variable | undefined = visible;
+    while (variable && (!(variable.flags & EXPORTED) || (variable.value === undefined && !(variable.flags & DYNAMIC)))) variable = variable.hidden;
+    if (variable && !(variable.flags & ARRAY) && name.text !== "_") entries.push(`${name.text}=${contentsOf(shell, { name, variable })}`);
+  }
+  for (const [name, { exported, definition }] of shell.functions.entries()) {
+    if (exported) entries.push(`BASH_FUNC_${name}%%=${printExportedFunction(definition.body)}`);
+  }
+  return [...entries, ...shell.facts.foreignEnvironment];
+}
+
+export function launchFrom(shell: Shell, path: string, argv: readonly string[], environment?: readonly string[]): Launch {
+  const descriptors = new Map<number, number>();
+  for (const [fd, file] of shell.table.entries()) {
+    if (shell.privateSlots.get(fd) !== file) descriptors.set(fd, file.inKernel().fd);
+  }
+  forgetLookahead();
+  return {
+    path,
+    argv,
+    environment: packStrings(environment ?? [...environmentOf(shell), `_=${path}`]),
+    descriptors,
+    folder: shell.folder.fd,
+    umask: shell.umask,
+    ignoredSignals: ignoredSignals(shell),
+    limits: shell.limits,
+    ownGroup: shell.leadsGroup,
+  };
+}
+
+/** The arguments that start fdsh anew. After `--`, Node takes none of them for its own. */
+export function commandForFdsh({ runtime }: Shell, args: readonly string[]): string[] {
+  return [fromText(process.execPath), "--", fromText(runtime.host.program), ...args];
+}
+
+export function adoptChild(shell: Shell, pid: number): Process {
+  const child = new Process(pid, new Promise((resolve) => whenEnded(pid, resolve)));
+  if (!shell.isWholeProcess && shell.traps[Signal.SIGCHLD]) child.ended.then(() => deliver(shell, Signal.SIGCHLD));
+  return child;
+}

@@ -1,0 +1,139 @@
+import { ShellError } from "../base/errors.ts";
+import { after, type Eventually } from "../base/eventually.ts";
+import { resolve } from "../expand/access.ts";
+import { assign } from "../expand/assign.ts";
+import { compileWordList } from "../expand/words.ts";
+import { type Name, nameOf } from "../state/names.ts";
+import { NAMEREF } from "../state/variables.ts";
+import { isIdentifier } from "../syntax/names.ts";
+import type { ArithmeticFor, For, While, Word } from "../syntax/tree.ts";
+import { compile, compileLazily } from "./compile.ts";
+import { compileArithmeticTest } from "./conditional.ts";
+import { recover } from "./diagnostics.ts";
+import { BREAK, CONTINUE, NORMAL, type Run } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { announce, asCondition, conclude, guarded } from "./step.ts";
+import { trace } from "./trace.ts";
+
+/** After `break`, `continue` or worse: says whether this loop goes on. */
+function goesOn(shell: Shell): boolean {
+  const { flow } = shell;
+  if ((flow !== BREAK && flow !== CONTINUE) || --shell.loopsToLeave > 0) return false;
+  shell.flow = NORMAL;
+  return flow === CONTINUE;
+}
+
+/** Runs the body for as long as `advance` says to. `failure` gives the status if `advance` went wrong. */
+export function loop(shell: Shell, advance: () => Eventually<boolean>, body: Run, failure?: () => number): Eventually<number> {
+  let status = 0;
+  const ranBody = (result: number): boolean => {
+    status = result;
+    return shell.flow === NORMAL || goesOn(shell);
+  };
+  const advanced = (proceeds: boolean): Eventually<boolean> => {
+    if (shell.flow !== NORMAL) return ranBody(shell.status);
+    if (!proceeds) return false;
+    const result = body(shell);
+    return typeof result === "number" ? ranBody(result) : result.then(ranBody);
+  };
+  /** Takes turns until the loop ends or has to wait, and then says whether it goes on. */
+  const takeTurns = (): false | Promise<boolean> => {
+    for (;;) {
+      const proceeds = advance();
+      const again = typeof proceeds === "boolean" ? advanced(proceeds) : proceeds.then(advanced);
+      if (again !== true) return again;
+      const pause = shell.runtime.breathe();
+      if (pause) return pause.then(() => true);
+    }
+  };
+  const finish = (): number => {
+    shell.loopDepth--;
+    shell.status = failure?.() || status;
+    return shell.status;
+  };
+  const fail = (error: unknown): number => {
+    status = recover(shell, error);
+    return finish();
+  };
+  const keepGoing = async (first: Promise<boolean>): Promise<number> => {
+    for (let again = await first; again; ) again = await takeTurns();
+    return finish();
+  };
+  shell.loopDepth++;
+  try {
+    const pending = takeTurns();
+    return pending ? keepGoing(pending).catch(fail) : finish();
+  } catch (error) {
+    return fail(error);
+  }
+}
+
+export function compileWhile({ condition, body, until }: While): Run {
+  const test = asCondition(compile(condition));
+  const run = compileLazily(body);
+  const holds = (status: number): boolean => (status === 0) !== until;
+  return (shell) => loop(shell, () => after(test(shell), holds), run);
+}
+
+export function assignLoopVariable(shell: Shell, name: Name, value: string): void {
+  // A nameref is pointed at each word in turn.
+  if ((shell.variables.get(name)?.flags ?? 0) & NAMEREF && !resolve(shell, name).isCircular) shell.variables.force(name, value);
+  else assign(shell, name, value);
+}
+
+/** The start of `for` and `select`, which is to check the name and expand the words. */
+export function compileOverWords(command: For, iterate: (shell: Shell, values: string[], heading: string) => Eventually<number>): Run {
+  const expand = compileWordList(command.words);
+  const heading = `${command.kind} ${command.name} in ${command.words.map(({ text }) => text).join(" ")}`;
+  const isValid = isIdentifier(command.name);
+  return guarded((shell) => {
+    shell.line = command.line;
+    if (!isValid) return conclude(shell, recover(shell, new ShellError(`\`${command.name}': not a valid identifier`)));
+    const values: string[] = [];
+    return after(expand(shell, values), () => iterate(shell, values, heading));
+  });
+}
+
+export function compileFor(command: For): Run {
+  const name = nameOf(command.name);
+  const run = compileLazily(command.body);
+  return compileOverWords(command, (shell, values, heading) => {
+    let index = 0;
+    const next = (): boolean => {
+      assignLoopVariable(shell, name, values[index++]);
+      return true;
+    };
+    const advance = (): Eventually<boolean> => {
+      if (index === values.length) return false;
+      const announced = announce(shell, command);
+      return announced === true && !shell.options.xtrace ? next() : after(announced, () => after(trace(shell, heading), next));
+    };
+    return loop(shell, advance, run);
+  });
+}
+
+export function compileArithmeticFor(command: ArithmeticFor): Run {
+  const compilePiece = (expression: Word) => {
+    const node = { kind: "arithmetic", line: command.line, expression } as const;
+    const test = compileArithmeticTest(expression);
+    return (shell: Shell): Eventually<boolean | undefined> => {
+      const announced = announce(shell, node);
+      return announced === true ? test(shell) : after(announced, () => test(shell));
+    };
+  };
+  const [start, test, step] = [command.start, command.test, command.step].map(compilePiece);
+  const run = compileLazily(command.body);
+  return (shell) => {
+    let prepare = start;
+    let failed = false;
+    const tested = (holds: boolean | undefined): boolean => {
+      failed = holds === undefined;
+      return holds === true;
+    };
+    const prepared = (result: boolean | undefined): Eventually<boolean> => {
+      prepare = step;
+      return after(result === undefined ? result : test(shell), tested);
+    };
+    return loop(shell, () => after(prepare(shell), prepared), run, () => (failed ? 1 : 0));
+  };
+}

@@ -1,0 +1,121 @@
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import type { OpenFile } from "../descriptors/open-file.ts";
+import { openPipe, type Pipe } from "../descriptors/pipe.ts";
+import type { Undo } from "../descriptors/table.ts";
+import type { Command, Pipeline } from "../syntax/tree.ts";
+import type { Ending } from "../sys/children.ts";
+import { Signal } from "../sys/signals.ts";
+import { succeed } from "./branches.ts";
+import { compile } from "./compile.ts";
+import { recover } from "./diagnostics.ts";
+import { NORMAL, type Run } from "./flow.ts";
+import { reportDeath } from "./jobs.ts";
+import type { Shell } from "./shell.ts";
+import { announce, asCondition, conclude, guarded } from "./step.ts";
+import { foreground, runToEnd } from "./subshell.ts";
+import { timed } from "./timing.ts";
+import { ON_DEBUG } from "./traps.ts";
+
+/**
+ * Calls `start` for each stage with its ends of the pipes, and `start` takes over those references.
+ * The first stage has no input and the last no output.
+ */
+export function connectStages<T>(count: number, start: (index: number, input?: OpenFile, output?: OpenFile) => T): T[] {
+  const results: T[] = [];
+  let input: OpenFile | undefined;
+  for (let index = 0; index < count; index++) {
+    let pipe: Pipe | undefined;
+    try {
+      pipe = index < count - 1 ? openPipe() : undefined;
+    } catch (error) {
+      input?.release();
+      throw error;
+    }
+    try {
+      results.push(start(index, input, pipe?.writer));
+    } catch (error) {
+      pipe?.reader.release();
+      throw error;
+    }
+    input = pipe?.reader;
+  }
+  return results;
+}
+
+export function forkStage(shell: Shell, stage: Command, concurrent: boolean, input?: OpenFile, output?: OpenFile): Shell {
+  const subshell = shell.fork(concurrent);
+  if (input) subshell.table.set(0, input);
+  if (input) subshell.redirectedInputs++;
+  if (output) subshell.table.set(1, output);
+  if (stage.kind === "simple" || stage.kind === "subshell") subshell.subshellDepth--;
+  // The parent has run the DEBUG trap for a simple command.
+  if (stage.kind === "simple" && subshell.traps[ON_DEBUG]) subshell.traps = subshell.traps.with(ON_DEBUG, undefined);
+  return subshell;
+}
+
+export function statusOfStages(statuses: readonly number[], pipefail: boolean): number {
+  return (pipefail ? statuses.findLast((status) => status !== 0) : statuses[statuses.length - 1]) ?? 0;
+}
+
+function runInPlace(shell: Shell, run: Run, input?: OpenFile): Eventually<Ending> {
+  const undo: Undo<OpenFile> = [];
+  shell.table.set(0, input, undo);
+  return after(run(shell), (status) => {
+    shell.table.restore(undo);
+    return { status };
+  });
+}
+
+function compileStages(pipeline: Pipeline): Run {
+  const { stages } = pipeline;
+  const runs = stages.map(compile);
+  const last = stages.length - 1;
+  const finish = (shell: Shell, endings: readonly Ending[]): Eventually<number> => {
+    const statuses = endings.map(({ status }) => status);
+    shell.pipeStatus = statuses;
+    if (endings[last].signal) reportDeath(shell, endings[last], endings[last].pid ?? shell.processId, pipeline);
+    return conclude(shell, statusOfStages(statuses, shell.options.pipefail));
+  };
+  const awaitAll = (shell: Shell, started: Eventually<Ending>[]): Eventually<number> => {
+    if (!started.some((ending) => ending instanceof Promise)) return finish(shell, started as Ending[]);
+    const all = Promise.all(started).then((endings) => {
+      const interrupted = endings.find(({ signal }) => signal === Signal.SIGINT);
+      return { ...(interrupted ?? endings[last]), endings };
+    });
+    return after(foreground(shell, all), ({ endings }) => finish(shell, endings));
+  };
+  const start = (shell: Shell): Eventually<number> => {
+    const keepsLast = shell.options.lastpipe && !shell.options.monitor;
+    let started: Eventually<Ending>[];
+    try {
+      started = connectStages(stages.length, (index, input, output) => {
+        if (keepsLast && index === last) return runInPlace(shell, runs[index], input);
+        return runToEnd(forkStage(shell, stages[index], keepsLast, input, output), runs[index]);
+      });
+    } catch (error) {
+      return conclude(shell, recover(shell, error));
+    }
+    return keepsLast ? after(started[last], (own) => (shell.flow === NORMAL ? awaitAll(shell, started.with(last, own)) : own.status)) : awaitAll(shell, started);
+  };
+  return guarded((shell) => {
+    shell.line = pipeline.line;
+    return after(inTurn(stages, (stage) => stage.kind === "simple" && announce(shell, stage)), () => (shell.flow === NORMAL ? start(shell) : shell.status));
+  });
+}
+
+function negate(run: Run): Run {
+  const test = asCondition(run);
+  return (shell) =>
+    after(test(shell), (status) => {
+      if (shell.flow !== NORMAL) return status;
+      shell.status = status === 0 ? 1 : 0;
+      return shell.status;
+    });
+}
+
+export function compilePipeline(pipeline: Pipeline): Run {
+  const { stages } = pipeline;
+  const bare = stages.length > 1 ? compileStages(pipeline) : stages.length === 1 ? compile(stages[0]) : succeed;
+  const run = pipeline.negated ? negate(bare) : bare;
+  return pipeline.timed ? timed(run, pipeline.timed === "posix") : run;
+}

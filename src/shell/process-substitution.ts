@@ -1,0 +1,89 @@
+/** `<(…)` and `>(…)`. */
+import { ensuring } from "../base/eventually.ts";
+import { openPipe } from "../descriptors/pipe.ts";
+import type { ProcessSubstitution } from "../expand/context.ts";
+import { close, Open, reopen } from "../sys/files.ts";
+import { HUNG_UP, READABLE, readiness } from "../sys/readiness.ts";
+import { compileOnce } from "./compile.ts";
+import { startDetached } from "./detached.ts";
+import type { Run } from "./flow.ts";
+import { Process } from "./jobs.ts";
+import type { Runtime } from "./runtime.ts";
+import type { Shell } from "./shell.ts";
+import { runToEnd } from "./subshell.ts";
+
+const HIGHEST_SLOT = 63;
+
+/** The process of a `>(…)`, with a handle on its pipe that is neither a reader nor a writer. */
+export interface OutputReader {
+  readonly process: Process;
+  readonly handle: number;
+}
+
+function isKeptByExec({ command }: Shell): boolean {
+  return command?.kind === "simple" && command.words.find(({ text }) => text !== "command")?.text === "exec";
+}
+
+export function substituteProcess(shell: Shell, { direction, body }: ProcessSubstitution): string {
+  const { reader, writer } = openPipe();
+  const isOutput = direction === ">";
+  // The reader of `>(…)` must last as long as any program that is given its pipe, even past the script.
+  const needsProcess = isOutput || isKeptByExec(shell);
+  const subshell = shell.fork(!needsProcess);
+  subshell.traceDepth++;
+  subshell.table.set(isOutput ? 0 : 1, isOutput ? reader : writer);
+  const fd = shell.table.firstFree(HIGHEST_SLOT, -1);
+  const slot = fd > 2 ? fd : shell.table.firstFree(HIGHEST_SLOT, 1);
+  shell.table.set(slot, isOutput ? writer : reader);
+  shell.substitutionSlots = [...shell.substitutionSlots, slot];
+
+  const process = needsProcess ? startDetached(subshell, body) : new Process(subshell.processId, runToEnd(subshell, compileOnce(body)));
+  shell.jobs.remember(process);
+  shell.update({ lastJobPid: process.pid });
+  if (isOutput) trackReader(shell.runtime, { process, handle: reopen(writer.fd, Open.handleOnly) });
+  return `/dev/fd/${slot}`;
+}
+
+function trackReader({ outputReaders }: Runtime, reader: OutputReader): void {
+  if (reader.handle < 0) return;
+  outputReaders.add(reader);
+  reader.process.ended.then(() => {
+    outputReaders.delete(reader);
+    close(reader.handle);
+  });
+}
+
+/** Closes the pipes of a command's process substitutions when it is done. */
+export function closingSubstitutions(run: Run): Run {
+  return (shell, isLast) => {
+    const before = shell.substitutionSlots;
+    return ensuring(
+      () => run(shell, isLast),
+      () => {
+        for (const fd of shell.substitutionSlots.slice(before.length)) shell.table.set(fd, undefined);
+        shell.substitutionSlots = before;
+      },
+    );
+  };
+}
+
+function hasNoWriter({ handle }: OutputReader): boolean {
+  const fd = reopen(handle, Open.read | Open.nonBlocking);
+  if (fd < 0) return false;
+  const isHungUp = (readiness(fd, READABLE) & HUNG_UP) !== 0;
+  close(fd);
+  return isHungUp;
+}
+
+/**
+ * Lets the readers of `>(…)` finish, so that a log is complete when the script returns. One whose pipe
+ * is still held by a running job could take for ever, and is left.
+ */
+export async function letReadersFinish(runtime: Runtime): Promise<void> {
+  for (;;) {
+    // One reader may hold another's pipe, so they are looked at again as each one ends.
+    const finishing = [...runtime.outputReaders].filter(hasNoWriter);
+    if (finishing.length === 0) return;
+    await Promise.all(finishing.map(({ process }) => process.ended));
+  }
+}

@@ -1,0 +1,126 @@
+/** Applies a command's redirections to the shell's table, and takes them back after it. */
+import { ShellError } from "../base/errors.ts";
+import { after, catching, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
+import { openPath } from "../descriptors/open.ts";
+import type { OpenFile } from "../descriptors/open-file.ts";
+import { ambiguous, applyOperation, type Opener, type Operation, operationOf, slotOf } from "../descriptors/operations.ts";
+import { openText } from "../descriptors/pipe.ts";
+import type { Undo } from "../descriptors/table.ts";
+import { readTarget, resolve } from "../expand/access.ts";
+import { assignReference } from "../expand/assign.ts";
+import { compileFields, compileText, constantField } from "../expand/words.ts";
+import { nameOf } from "../state/names.ts";
+import { parseReference } from "../syntax/names.ts";
+import type { Redirect, Redirected } from "../syntax/tree.ts";
+import { processLimit, Resource } from "../sys/resources.ts";
+import { compile } from "./compile.ts";
+import { recover } from "./diagnostics.ts";
+import type { Run } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { conclude } from "./step.ts";
+
+const FIRST_NAMED_SLOT = 10;
+
+/**
+ * - `permanent`: for `exec`.
+ * - `last`: the subshell ends after this command.
+ * - `program`: bash redirects in the new process, where a failed expansion cannot end the script.
+ */
+export type RedirectionRules = "usual" | "permanent" | "last" | "program";
+
+export function openerFor(shell: Shell): Opener<OpenFile> {
+  return { open: (path, mode) => openPath(shell, path, mode, shell, shell.options.noclobber), text: openText };
+}
+
+/** Expands the target, which for a file must make exactly one field. */
+export function compileOperation(redirect: Redirect): (shell: Shell) => Eventually<Operation> {
+  const { target, operator } = redirect;
+  const toOperation = (text: string): Operation => operationOf(redirect, text);
+  const asText = compileText(target.parts);
+  if (operator.startsWith("<<") || constantField(target) !== undefined) return (shell) => after(asText(shell), toOperation);
+  const asFields = compileFields(target);
+  return (shell) => {
+    if (shell.options.posix) return after(asText(shell), toOperation);
+    const fields: string[] = [];
+    return after(asFields(shell, fields), () => {
+      if (fields.length !== 1) throw ambiguous(target.text);
+      return toOperation(fields[0]);
+    });
+  };
+}
+
+function applyNamed(shell: Shell, variable: string, operation: Operation, undo: Undo<OpenFile>): Eventually<void> {
+  const { table } = shell;
+  const reference = parseReference(variable) ?? { name: variable };
+  if (operation.kind === "close") {
+    const fd = readTarget(shell, resolve(shell, nameOf(reference.name)), reference.subscript);
+    if (typeof fd !== "string" || !/^\d+$/.test(fd)) throw ambiguous(variable);
+    return applyOperation(table, Number(fd), operation, openerFor(shell));
+  }
+  const fd = table.firstFree(FIRST_NAMED_SLOT, 1);
+  return after(applyOperation(table, fd, operation, openerFor(shell), shell.options.varredir_close ? undo : undefined), () => {
+    try {
+      assignReference(shell, reference, String(fd));
+    } catch (error) {
+      table.set(fd, undefined);
+      if (error instanceof ShellError) shell.complain(error.message);
+      throw new ShellError(`${variable}: cannot assign fd to variable`);
+    }
+  });
+}
+
+function compileRedirect(redirect: Redirect): (shell: Shell, undo: Undo<OpenFile>) => Eventually<void> {
+  const expand = compileOperation(redirect);
+  const fd = slotOf(redirect);
+  const apply = (shell: Shell, operation: Operation, undo: Undo<OpenFile>): Eventually<void> => {
+    if (redirect.variable !== undefined) return applyNamed(shell, redirect.variable, operation, undo);
+    if (fd > 9 && operation.kind !== "close" && fd >= (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft) {
+      throw new ShellError(`${fd}: Bad file descriptor`);
+    }
+    return applyOperation(shell.table, fd, operation, openerFor(shell), undo);
+  };
+  return (shell, undo) => after(expand(shell), (operation) => apply(shell, operation, undo));
+}
+
+type Redirecting = (
+  shell: Shell,
+  run: () => Eventually<number>,
+  rules: RedirectionRules,
+  onFailure?: (status: number) => Eventually<number>,
+) => Eventually<number>;
+
+export function compileRedirections(redirects: readonly Redirect[]): Redirecting {
+  const steps = redirects.map(compileRedirect);
+  return (shell, run, rules, onFailure) => {
+    const { table } = shell;
+    const undo: Undo<OpenFile> = [];
+    const restore = (status: number): number => {
+      table.restore(undo);
+      return status;
+    };
+    const failure = catching<number | void>(
+      () => inTurn(steps, (apply) => apply(shell, undo)),
+      // The message goes where the redirections so far have sent it.
+      (error) => restore(recover(shell, rules === "program" && error instanceof ShellError ? error.confined() : error)),
+    );
+    return after(failure, (status) => {
+      if (status !== undefined) return onFailure ? onFailure(status) : status;
+      if (rules === "permanent" || rules === "last") table.keep(undo);
+      return after(catching(run, (error) => recover(shell, error, "line")), restore);
+    });
+  };
+}
+
+export function compileRedirected({ body, redirects, line }: Redirected): Run {
+  const run = compile(body);
+  const redirect = compileRedirections(redirects);
+  const inputs = redirects.some((each) => each.variable === undefined && slotOf(each) === 0) ? 1 : 0;
+  const runInside = (shell: Shell, isLast?: boolean): Eventually<number> => {
+    shell.redirectedInputs += inputs;
+    return ensuring(() => run(shell, isLast), () => (shell.redirectedInputs -= inputs));
+  };
+  return (shell, isLast) => {
+    shell.line = line;
+    return redirect(shell, () => runInside(shell, isLast), isLast && !shell.traps[0] ? "last" : "usual", (status) => conclude(shell, status));
+  };
+}

@@ -1,0 +1,53 @@
+import type { Builtin } from "./builtin.ts";
+import type { OutputReader } from "./process-substitution.ts";
+import type { Shell } from "./shell.ts";
+
+/** Above the largest pid that Linux can give, so that it is never some other process's. */
+const FIRST_VIRTUAL_PID = 4_194_305;
+const TURNS_BETWEEN_CLOCK_CHECKS = 256;
+const TIME_SLICE_MS = 8;
+
+let nextVirtualPid = FIRST_VIRTUAL_PID + (process.pid % 32768) * 32768;
+
+export interface Host {
+  readonly builtins: ReadonlyMap<string, Builtin>;
+  /** The path of fdsh's program, for shell code that needs a process of its own. */
+  readonly program: string;
+  /** Whether the script may set the process's signals, replace it and end it. */
+  readonly ownsProcess: boolean;
+}
+
+/** What a shell and all of its subshells in this process have in common. */
+export class Runtime {
+  /** The subshells that are running in this process. */
+  readonly subshells = new Set<Shell>();
+  readonly outputReaders = new Set<OutputReader>();
+  /** One for each new fdsh process that is not yet running its commands. */
+  readonly startups = new Set<Promise<void>>();
+  private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
+  private sliceEnd = 0;
+
+  constructor(readonly host: Host) {}
+
+  virtualPid(): number {
+    return nextVirtualPid++;
+  }
+
+  /** Called on each turn of a loop and each call. Now and then it lets signals and other commands in. */
+  breathe(): Promise<void> | undefined {
+    if (--this.turnsLeft > 0) return undefined;
+    this.turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
+    if (Date.now() < this.sliceEnd && Date.now() >= this.sliceEnd - TIME_SLICE_MS) return undefined;
+    return new Promise((resolve) => {
+      setImmediate(() => {
+        this.sliceEnd = Date.now() + TIME_SLICE_MS;
+        resolve();
+      });
+    });
+  }
+
+  /** A forked job is running at once, and scripts count on that when they go on to sleep or to signal it. */
+  jobsStarted(): Promise<unknown> | undefined {
+    return this.startups.size > 0 ? Promise.all(this.startups) : undefined;
+  }
+}

@@ -1,0 +1,108 @@
+/** Reading commands and running them, a line at a time. */
+import { ShellError } from "../base/errors.ts";
+import { after, type Eventually, ensuring, perform, type Steps, wait } from "../base/eventually.ts";
+import { readThrough } from "../descriptors/input.ts";
+import { OpenFailure, openPath } from "../descriptors/open.ts";
+import { cleanScript, looksBinary } from "../syntax/encoding.ts";
+import { SyntaxProblem } from "../syntax/problem.ts";
+import { type Dialect, ScriptReader } from "../syntax/reader.ts";
+import { compile } from "./compile.ts";
+import { recover, reportSyntaxProblem, say } from "./diagnostics.ts";
+import { ABORT, exitWith, NORMAL, type Run } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+
+export interface Reading {
+  /** Names the text in a syntax error. */
+  readonly origin?: string;
+  /** The shell ends with the text, so its last command may take the shell's place. */
+  readonly isLast?: boolean;
+  /** Supplies the next line when the reader has run out, or "" at the end. */
+  readonly more?: (isPartway: boolean) => Steps<string>;
+  /** Told of the only line of a text that has just one. */
+  readonly onSingleLine?: (run: Run) => void;
+}
+
+export function dialectOf({ options, aliases }: Shell): Dialect {
+  return { aliases: options.expand_aliases && aliases.size > 0 ? aliases : undefined, extglob: options.extglob };
+}
+
+/** An error that ends a line lets the next one run, unless it came in a subshell. */
+function resumeAfterAbort(shell: Shell): void {
+  if (shell.flow === ABORT && shell.subshellDepth === 0 && !shell.parent) shell.flow = NORMAL;
+}
+
+export function* runLines(shell: Shell, reader: ScriptReader, { origin, isLast, more, onSingleLine }: Reading): Steps<number> {
+  let status = 0;
+  for (let count = 0; shell.flow === NORMAL; ) {
+    let next: ReturnType<ScriptReader["next"]>;
+    let run: Run;
+    try {
+      next = reader.next(dialectOf(shell));
+      while (next === "more") {
+        if (reader.append(more ? yield* more(reader.isPartway) : "")) next = reader.next(dialectOf(shell));
+      }
+      if (next === "end") break;
+      run = compile(next.commands);
+    } catch (error) {
+      if (!(error instanceof SyntaxProblem)) return recover(shell, error);
+      reportSyntaxProblem(shell, error, origin);
+      status = shell.status = 2;
+      if (more && shell.facts.interactive) continue;
+      return shell.options.posix && origin === "eval" && !shell.facts.interactive ? exitWith(shell, 2) : 2;
+    }
+    if (shell.options.verbose) say(shell, next.text.endsWith("\n") ? next.text : `${next.text}\n`);
+    if (next.warning) {
+      shell.line = next.warning.line;
+      shell.complain(next.warning.message);
+    } else if (count++ === 0 && reader.isFinished) onSingleLine?.(run);
+    if (shell.options.noexec && !shell.facts.interactive) continue;
+    status = yield* wait(run(shell, isLast && reader.isFinished));
+    resumeAfterAbort(shell);
+    if (shell.options.onecmd && !origin) break;
+  }
+  return status;
+}
+
+const CACHED_TEXT_BYTES = 1024;
+const CACHE_SIZE = 512;
+/** Traps, and `eval` in a loop, run the same short text again and again. */
+const compiledTexts = new Map<string, Run>();
+
+export interface TextOptions {
+  readonly origin?: string;
+  readonly line?: number;
+  /** Whether a trace shows its commands one level deeper. */
+  readonly traced?: boolean;
+}
+
+export function runText(shell: Shell, text: string, { origin, line = shell.line, traced = true }: TextOptions): Eventually<number> {
+  const { aliases, extglob } = dialectOf(shell);
+  const { verbose, noexec } = shell.options;
+  const key = aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
+  const onSingleLine = (run: Run): void => {
+    if (compiledTexts.size >= CACHE_SIZE) compiledTexts.clear();
+    if (key) compiledTexts.set(key, run);
+  };
+  const known = key === undefined ? undefined : compiledTexts.get(key);
+  const { traceDepth, line: outerLine } = shell;
+  if (traced) shell.traceDepth++;
+  return after(known ? known(shell) : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine })), (status) => {
+    shell.traceDepth = traceDepth;
+    shell.line = outerLine;
+    resumeAfterAbort(shell);
+    return status;
+  });
+}
+
+/** The text of a script file, as it would be had it been saved on Linux. */
+export function loadScript(shell: Shell, path: string): Eventually<string> {
+  return after(openPath(shell, path, "read", shell), (file) => {
+    const text = ensuring(() => perform(readThrough(file.inKernel(), shell, "", path)), () => file.release());
+    return after(text, (bytes) => {
+      if (typeof bytes === "number") throw new OpenFailure(path, bytes);
+      const script = cleanScript(bytes);
+      if (looksBinary(script)) throw new ShellError(`${path}: cannot execute binary file`, "command", 126);
+      return script.replaceAll("\0", "");
+    });
+  });
+}

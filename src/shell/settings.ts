@@ -1,0 +1,61 @@
+/** What follows from setting an option, or a variable that the shell itself uses. */
+import { readText } from "../expand/access.ts";
+import { Separators } from "../expand/separators.ts";
+import { type Name, nameOf } from "../state/names.ts";
+import type { OptionName } from "../state/options.ts";
+import { collationOf, isUtf8Locale } from "../sys/locale.ts";
+import type { Shell } from "./shell.ts";
+
+const IFS = nameOf("IFS");
+const POSIXLY_CORRECT = nameOf("POSIXLY_CORRECT");
+
+export function variableText(shell: Shell, name: string): string | undefined {
+  return readText(shell, nameOf(name));
+}
+
+export function setOption(shell: Shell, name: OptionName, on: boolean): void {
+  if (shell.options[name] === on) return;
+  shell.options = { ...shell.options, [name]: on };
+  if (on && (name === "vi" || name === "emacs")) setOption(shell, name === "vi" ? "emacs" : "vi", false);
+  if (name === "extdebug") shell.options = { ...shell.options, functrace: on, errtrace: on };
+  if (name !== "posix") return;
+  shell.options = { ...shell.options, expand_aliases: on || shell.facts.interactive, shift_verbose: on };
+  if (on) setOption(shell, "inherit_errexit", true);
+  if (!on) shell.variables.remove(POSIXLY_CORRECT, 0);
+  else if (!shell.variables.get(POSIXLY_CORRECT)) shell.variables.force(POSIXLY_CORRECT, "y");
+}
+
+export function updateLocale(shell: Shell): void {
+  const localeFor = (category: string): string =>
+    variableText(shell, "LC_ALL") || variableText(shell, category) || variableText(shell, "LANG") || "";
+  shell.utf8 = isUtf8Locale(localeFor("LC_CTYPE"));
+  shell.collation = collationOf(localeFor("LC_COLLATE"));
+  variableChanged(shell, IFS);
+}
+
+export function variableChanged(shell: Shell, name: Name): void {
+  switch (name.text) {
+    case "IFS":
+      shell.separators = Separators.of(readText(shell, IFS) ?? " \t\n", shell.utf8);
+      break;
+    case "PATH":
+      shell.knownPrograms.clear();
+      break;
+    case "OPTIND":
+      shell.update({ optionOffset: 0 });
+      break;
+    case "POSIXLY_CORRECT":
+      setOption(shell, "posix", readText(shell, name) !== undefined);
+      break;
+    case "GLOBIGNORE":
+      if (readText(shell, name) !== "") setOption(shell, "dotglob", readText(shell, name) !== undefined);
+      break;
+    case "BASH_XTRACEFD": {
+      const fd = readText(shell, name);
+      if (fd && !shell.table.get(Number(fd))) shell.complain(`BASH_XTRACEFD: ${fd}: invalid value for trace file descriptor`);
+      break;
+    }
+    default:
+      updateLocale(shell);
+  }
+}

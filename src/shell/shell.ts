@@ -1,0 +1,240 @@
+import type { Eventually } from "../base/eventually.ts";
+import type { KernelFile, OpenFile } from "../descriptors/open-file.ts";
+import type { Place } from "../descriptors/place.ts";
+import { Table } from "../descriptors/table.ts";
+import type { Waiter } from "../descriptors/waiting.ts";
+import type { Element } from "../expand/assign.ts";
+import type { CommandSubstitution, Context, ProcessSubstitution } from "../expand/context.ts";
+import type { Folders } from "../expand/glob.ts";
+import { Separators } from "../expand/separators.ts";
+import type { Name } from "../state/names.ts";
+import { DEFAULT_OPTIONS, type Options, optionLetters } from "../state/options.ts";
+import { SharedMap } from "../state/shared-map.ts";
+import { type Contents, Variables } from "../state/variables.ts";
+import type { Command } from "../syntax/tree.ts";
+import { type Collation, compareBytes } from "../sys/locale.ts";
+import type { Limits } from "../sys/resources.ts";
+import { substituteCommand } from "./command-substitution.ts";
+import { complain } from "./diagnostics.ts";
+import { readDynamic, writeDynamic } from "./dynamic.ts";
+import { type Flow, NORMAL } from "./flow.ts";
+import { expandTilde, foldersOf } from "./folders.ts";
+import type { Frame, ShellFunction } from "./functions.ts";
+import { Jobs, type Process } from "./jobs.ts";
+import { substituteProcess } from "./process-substitution.ts";
+import type { Runtime } from "./runtime.ts";
+import { variableChanged } from "./settings.ts";
+import { stopIfKilled } from "./signals.ts";
+import { NO_TRAPS, type Traps, trapsOfSubshell } from "./traps.ts";
+
+/** The part of the state that is plain data, and passes unchanged to a subshell in any process. */
+export const INITIAL_FACTS = {
+  /** `$$`. */
+  pid: 0,
+  /** `$0`. */
+  name: "",
+  /** Where the commands come from: "c" for a string, "s" for standard input, "" for a file. */
+  inputFlag: "",
+  interactive: false,
+  /** The working folder by the path that led to it, links and all. */
+  pwd: "",
+  /** Below the working folder on the stack of `pushd`, nearest first. */
+  folderStack: [] as readonly string[],
+  lastJobPid: undefined as number | undefined,
+  /** When SECONDS was 0, and when the shell started, in seconds of the epoch. */
+  secondsOrigin: 0,
+  startTime: 0,
+  /** How far `getopts` is into a group of letters. */
+  optionOffset: 0,
+  disabledBuiltins: [] as readonly string[],
+  /** Entries of the environment whose names no variable can have. Programs still get them. */
+  foreignEnvironment: [] as readonly string[],
+};
+
+export type Facts = Readonly<typeof INITIAL_FACTS>;
+
+/** The state of a shell or subshell. What is immutable here is replaced to change it, and shared until then. */
+export class Shell implements Context, Place, Waiter {
+  readonly variables: Variables;
+  readonly table: Table<OpenFile>;
+  readonly functions: SharedMap<ShellFunction>;
+  readonly aliases: SharedMap<string>;
+  readonly knownPrograms: SharedMap<{ readonly path: string; readonly hits: number }>;
+  facts: Facts;
+  options: Options;
+  positional: readonly string[];
+  umask: number;
+  limits: Limits;
+  traps: Traps;
+  /** What `trap` lists in a subshell that has set none of its own. */
+  parentTraps: Traps | undefined;
+  /** Slots that programs do not inherit: the ends of a coprocess. */
+  privateSlots: ReadonlyMap<number, OpenFile>;
+  separators: Separators;
+  utf8: boolean;
+  collation: Collation;
+
+  status: number;
+  pipeStatus: number | readonly number[];
+  lastArgument: string;
+  line: number;
+  command: Command | undefined;
+  frame: Frame | undefined;
+  /** Calls of functions, `eval` and `source` that are under way. */
+  callDepth: number;
+  loopDepth: number;
+  /** Above 0 where a failure is being tested, and so does not trigger `set -e` or the ERR trap. */
+  conditionDepth: number;
+  subshellDepth: number;
+  traceDepth: number;
+  inSubstitution: boolean;
+  /** Above 0 inside a pipeline or a compound command that has an input of its own. */
+  redirectedInputs: number;
+  /** The traps that are running, with the status from before the innermost. */
+  runningTraps: readonly number[];
+  statusBeforeTrap: number | undefined;
+
+  flow: Flow = NORMAL;
+  loopsToLeave = 0;
+  exitStatus = 0;
+  killedBy: number | undefined;
+  /** Set when a signal or an unfinished message needs attention after the current command. */
+  hasNews = false;
+  pendingSignals: readonly number[] = [];
+  pendingOutput: Promise<unknown> | undefined;
+  awaitsChild = false;
+  wake: (() => void) | undefined;
+  mustNotWait = 0;
+  substitutionStatus = 0;
+  /** The slots of the process substitutions that the current commands have open. */
+  substitutionSlots: readonly number[] = [];
+  /** The expanded `( … )` of a declaration's arguments, by position. */
+  arrayArguments: ReadonlyMap<number, readonly Element[]> | undefined;
+  /** For a job that is a lone program: told of that program, which then is the job. */
+  onLaunch: ((process: Process) => void) | undefined;
+  /** For a job under `set -m`, which gets a process group of its own. */
+  leadsGroup = false;
+  /** The program that has taken this subshell's place. */
+  program: Process | undefined;
+  randomState: { readonly seed: number; readonly last: number } | undefined;
+  private ownPid: number | undefined;
+  private ownJobs: Jobs | undefined;
+
+  /** Takes over the caller's reference to `folder`. See `Variables.fork` for `concurrent`. */
+  constructor(
+    readonly runtime: Runtime,
+    public folder: KernelFile,
+    readonly parent?: Shell,
+    concurrent = false,
+  ) {
+    const onChange = (name: Name): void => variableChanged(this, name);
+    this.variables = parent?.variables.fork(onChange, concurrent) ?? new Variables(onChange);
+    this.table = parent?.table.copy() ?? new Table();
+    this.functions = parent?.functions.fork() ?? new SharedMap();
+    this.aliases = parent?.aliases.fork() ?? new SharedMap();
+    this.knownPrograms = parent?.knownPrograms.fork() ?? new SharedMap();
+    this.facts = parent?.facts ?? INITIAL_FACTS;
+    this.options = parent?.options ?? DEFAULT_OPTIONS;
+    this.positional = parent?.positional ?? [];
+    this.umask = parent?.umask ?? 0o022;
+    this.limits = parent?.limits ?? new Map();
+    this.traps = parent ? trapsOfSubshell(parent) : NO_TRAPS;
+    this.parentTraps = parent?.parentTraps ?? parent?.traps;
+    this.privateSlots = parent?.privateSlots ?? new Map();
+    this.separators = parent?.separators ?? Separators.of(" \t\n", false);
+    this.utf8 = parent?.utf8 ?? false;
+    this.collation = parent?.collation ?? compareBytes;
+    this.status = parent?.status ?? 0;
+    this.pipeStatus = parent?.pipeStatus ?? [];
+    this.lastArgument = parent?.lastArgument ?? "";
+    this.line = parent?.line ?? 0;
+    this.command = parent?.command;
+    this.frame = parent?.frame;
+    this.callDepth = parent?.callDepth ?? 0;
+    this.loopDepth = parent?.loopDepth ?? 0;
+    this.conditionDepth = parent?.conditionDepth ?? 0;
+    this.subshellDepth = parent ? parent.subshellDepth + 1 : 0;
+    this.traceDepth = parent?.traceDepth ?? 1;
+    this.inSubstitution = parent?.inSubstitution ?? false;
+    this.redirectedInputs = parent?.redirectedInputs ?? 0;
+    this.runningTraps = parent?.runningTraps ?? [];
+    this.statusBeforeTrap = parent?.statusBeforeTrap;
+  }
+
+  fork(concurrent = false): Shell {
+    return new Shell(this.runtime, this.folder.retain(), this, concurrent);
+  }
+
+  /** Lets go of every file. */
+  dispose(): void {
+    this.table.clear();
+    this.folder.release();
+  }
+
+  update(facts: Partial<Facts>): void {
+    this.facts = { ...this.facts, ...facts };
+  }
+
+  get pid(): number {
+    return this.facts.pid;
+  }
+
+  /** BASHPID. A subshell in this process gets a number that only the shell's own `kill` and `wait` know. */
+  get processId(): number {
+    this.ownPid ??= this.isWholeProcess ? process.pid : this.parent ? this.runtime.virtualPid() : this.pid;
+    return this.ownPid;
+  }
+
+  get isWholeProcess(): boolean {
+    return !this.parent && this.runtime.host.ownsProcess;
+  }
+
+  get root(): Shell {
+    return this.parent?.root ?? this;
+  }
+
+  get jobs(): Jobs {
+    this.ownJobs ??= new Jobs();
+    return this.ownJobs;
+  }
+
+  specialParameter(name: string): string | undefined {
+    const { facts } = this;
+    if (name === "?") return String(this.status);
+    if (name === "0") return facts.name;
+    if (name === "-") return optionLetters(this.options).replace(/(?=[k-zA-Z])|$/, facts.interactive ? "i" : "") + facts.inputFlag;
+    return (name === "$" ? facts.pid : facts.lastJobPid)?.toString();
+  }
+
+  readDynamic(name: Name): Contents {
+    return readDynamic(this, name);
+  }
+
+  writeDynamic(name: Name, value: string, key?: string): void {
+    writeDynamic(this, name, value, key);
+  }
+
+  folders(): Folders {
+    return foldersOf(this);
+  }
+
+  expandTilde(user: string): string | undefined {
+    return expandTilde(this, user);
+  }
+
+  substitute(part: CommandSubstitution): Eventually<string> {
+    return substituteCommand(this, part);
+  }
+
+  substituteProcess(part: ProcessSubstitution): string {
+    return substituteProcess(this, part);
+  }
+
+  complain(message: string): void {
+    complain(this, message);
+  }
+
+  attend(): void {
+    if (this.hasNews) stopIfKilled(this);
+  }
+}

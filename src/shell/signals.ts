@@ -1,0 +1,89 @@
+/** Signals are recorded when they come, and acted on between commands or during a wait. */
+import { Interrupted, untilSettled } from "../descriptors/waiting.ts";
+import type { Ending } from "../sys/children.ts";
+import { canListenTo, type Disposition, HIGHEST_SIGNAL, isFatalByDefault, Signal, setDisposition } from "../sys/signals.ts";
+import { exitWith } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+
+const { SIGINT, SIGQUIT, SIGPIPE, SIGXFSZ, SIGHUP, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU } = Signal;
+
+/** The signals after which an EXIT trap must still run. */
+const TERMINATING = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU];
+
+export function deliver(shell: Shell, signal: number): void {
+  const action = signal === Signal.SIGKILL ? undefined : shell.traps[signal];
+  if (action === "" || (action === undefined && (!isFatalByDefault(signal) || (signal === SIGQUIT && !shell.parent)))) return;
+  if (!shell.pendingSignals.includes(signal)) shell.pendingSignals = [...shell.pendingSignals, signal];
+  shell.hasNews = true;
+  shell.wake?.();
+}
+
+export function dropSignal(shell: Shell, signal: number): void {
+  shell.pendingSignals = shell.pendingSignals.filter((pending) => pending !== signal);
+}
+
+/** Ends the shell if a signal that it does not trap has come. Says whether it did. */
+export function dieOfPendingSignal(shell: Shell): boolean {
+  const fatal = shell.pendingSignals.find((signal) => {
+    // Whether Ctrl-C ends the script is for the running program to decide.
+    return signal === Signal.SIGKILL || (shell.traps[signal] === undefined && !(signal === SIGINT && shell.awaitsChild));
+  });
+  if (fatal === undefined) return false;
+  dropSignal(shell, fatal);
+  shell.killedBy = fatal;
+  exitWith(shell, 128 + fatal);
+  return true;
+}
+
+export function stopIfKilled(shell: Shell): void {
+  if (dieOfPendingSignal(shell)) throw new Interrupted();
+}
+
+/** Waits for a foreground program or subshell. Traps run only after it, as in bash. */
+export async function awaitForeground<T extends Ending>(shell: Shell, ended: Promise<T>): Promise<T> {
+  shell.awaitsChild = true;
+  let ending: T;
+  try {
+    ending = await untilSettled(shell, ended);
+    // A signal to the whole group may reach this process a moment after it has ended the child.
+    if (ending.signal && ending.signal !== SIGPIPE && !shell.hasNews) await new Promise((resolve) => setTimeout(resolve, 1));
+  } finally {
+    shell.awaitsChild = false;
+  }
+  if (ending.signal !== SIGINT && shell.traps[SIGINT] === undefined && shell.hasNews) dropSignal(shell, SIGINT);
+  // If it reached both the process and this child, it was for the group, and so for this subshell too.
+  if (ending.signal && ending.signal !== SIGINT && shell.root.pendingSignals.includes(ending.signal)) deliver(shell, ending.signal);
+  shell.attend();
+  return ending;
+}
+
+function dispositionOf(shell: Shell, signal: number): Disposition {
+  const action = shell.traps[signal];
+  // A write must fail and not end the process, which may be running other subshells.
+  if (action === "" || signal === SIGPIPE || signal === SIGXFSZ || (signal === SIGQUIT && !action)) return "ignore";
+  const isNeeded = action || signal === SIGINT || (shell.traps[0] && TERMINATING.includes(signal));
+  if (!isNeeded || !canListenTo(signal)) return "default";
+  return () => {
+    deliver(shell, signal);
+    // The terminal sends these to every process of the script, and bash's subshells are processes.
+    if (signal === SIGINT || signal === SIGQUIT) for (const subshell of shell.runtime.subshells) deliver(subshell, signal);
+  };
+}
+
+/** Makes the process treat a signal as the traps require. For the EXIT trap, pass 0. */
+export function applyTrap(shell: Shell, signal: number): void {
+  if (!shell.isWholeProcess) return;
+  for (const each of signal === 0 ? TERMINATING : [signal]) {
+    // Ignoring SIGCHLD would have the kernel throw away the status of every child.
+    setDisposition(each, each === Signal.SIGCHLD && !shell.traps[each] ? "default" : dispositionOf(shell, each));
+  }
+}
+
+/** Undoes Node's arrangements, such as a debugger on SIGUSR1. */
+export function takeOverSignals(shell: Shell): void {
+  for (const signal of [SIGINT, SIGQUIT, SIGTERM, SIGUSR1, ...ignoredSignals(shell)]) applyTrap(shell, signal);
+}
+
+export function ignoredSignals({ traps }: Shell): number[] {
+  return traps.flatMap((action, signal) => (action === "" && signal > 0 && signal <= HIGHEST_SIGNAL ? [signal] : []));
+}

@@ -1,0 +1,141 @@
+/** A simple command: expand its words, bind its assignments, redirect, and run what it names. */
+import { after, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
+import { assign } from "../expand/assign.ts";
+import { EXPORTED } from "../state/variables.ts";
+import type { Simple } from "../syntax/tree.ts";
+import { arraysAmong, compileArguments } from "./arguments.ts";
+import { type Binding, bindTemporarily, compileAssignment, compileBindings } from "./assignments.ts";
+import { callBuiltin, findBuiltin, SPECIAL_BUILTINS } from "./builtin.ts";
+import { exitWith, type Run } from "./flow.ts";
+import { callFunction } from "./functions.ts";
+import { runProgram } from "./programs.ts";
+import { compileRedirections, type RedirectionRules } from "./redirect.ts";
+import type { Shell } from "./shell.ts";
+import { step } from "./step.ts";
+import { traceWords } from "./trace.ts";
+
+type Execute = (shell: Shell, fields: string[], isLast?: boolean) => Eventually<number>;
+
+function isSpecial(shell: Shell, name: string): boolean {
+  return shell.options.posix && SPECIAL_BUILTINS.has(name);
+}
+
+export function namesProgram(shell: Shell, name: string): boolean {
+  return !shell.functions.get(name) && !findBuiltin(shell, name);
+}
+
+/** Runs the function, builtin or program that the first field names. It takes the list for its own. */
+export const dispatch: Execute = (shell, fields, isLast) => {
+  const name = fields[0];
+  const defined = shell.functions.get(name);
+  if (defined && !isSpecial(shell, name)) {
+    const lastArgument = fields[fields.length - 1];
+    fields.shift();
+    return callFunction(shell, defined, fields, lastArgument);
+  }
+  const builtin = findBuiltin(shell, name);
+  if (!builtin) return runProgram(shell, fields, { isLast });
+  fields.shift();
+  return callBuiltin(shell, builtin, name, fields);
+};
+
+function rulesFor(shell: Shell, fields: readonly string[]): RedirectionRules {
+  const [name] = fields;
+  if (namesProgram(shell, name)) return "program";
+  const isExec = !shell.functions.get(name) && fields.find((field) => field !== "command" && field !== "--" && field !== "-p") === "exec";
+  return isExec ? "permanent" : "usual";
+}
+
+function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
+  if (redirects.length === 0) return execute;
+  const redirect = compileRedirections(redirects);
+  return (shell, fields, isLast) => {
+    const failed = isSpecial(shell, fields[0]) && !shell.facts.interactive ? (status: number) => exitWith(shell, status) : undefined;
+    // Nothing is put back after the last command, so the files that it replaces can close at once.
+    return redirect(shell, () => execute(shell, fields, isLast), isLast && shell.parent && !shell.traps[0] ? "last" : rulesFor(shell, fields), failed);
+  };
+}
+
+function traced(execute: Execute): Execute {
+  return (shell, fields, isLast) => (shell.options.xtrace ? after(traceWords(shell, fields), () => execute(shell, fields, isLast)) : execute(shell, fields, isLast));
+}
+
+/** In POSIX mode the assignments in front of a special builtin stay. */
+function keepBindings(shell: Shell, bindings: readonly Binding[]): void {
+  for (const [name, value] of bindings) {
+    assign(shell, name, value);
+    shell.variables.edit(name).flags |= EXPORTED;
+  }
+}
+
+/** The trace and the redirections do not see the new values, so those are bound twice. */
+function compileWithBindings(command: Simple): Execute {
+  const bind = compileBindings(command.assignments);
+  const bindingsOf = new WeakMap<string[], Binding[]>();
+  const inScope = <T>(shell: Shell, work: () => Eventually<T>): Eventually<T> => {
+    shell.variables.openScope();
+    return ensuring(work, () => shell.variables.closeScope());
+  };
+  const execute = traced(
+    compileRedirecting(command, (shell, fields, isLast) => {
+      const bindings = bindingsOf.get(fields) ?? [];
+      if (isSpecial(shell, fields[0])) {
+        keepBindings(shell, bindings);
+        return dispatch(shell, fields, isLast);
+      }
+      return inScope(shell, () => {
+        for (const binding of bindings) bindTemporarily(shell, binding);
+        return dispatch(shell, fields, isLast);
+      });
+    }),
+  );
+  return (shell, fields, isLast) => {
+    const bindings: Binding[] = [];
+    if (command.redirects.length === 0 && !shell.options.xtrace && !shell.options.posix) {
+      return inScope(shell, () => after(bind(shell, bindings), () => dispatch(shell, fields, isLast)));
+    }
+    bindingsOf.set(fields, bindings);
+    return after(inScope(shell, () => bind(shell, bindings)), () => execute(shell, fields, isLast));
+  };
+}
+
+/** With no command name, assignments stay and redirections are only tried. */
+function compileNameless({ assignments, redirects }: Simple): Run {
+  const steps = assignments.map(compileAssignment);
+  const redirect = redirects.length > 0 ? compileRedirections(redirects) : undefined;
+  const assignAll = steps.length === 1 ? steps[0] : (shell: Shell) => inTurn(steps, (each) => each(shell));
+  const finish = (shell: Shell): Eventually<number> => {
+    shell.lastArgument = "";
+    return redirect ? redirect(shell, () => shell.substitutionStatus, "usual") : shell.substitutionStatus;
+  };
+  return (shell) => {
+    const pending = assignAll(shell);
+    return pending ? pending.then(() => finish(shell)) : finish(shell);
+  };
+}
+
+export function compileSimple(command: Simple): Run {
+  const { words, assignments } = command;
+  if (words.length === 0) {
+    const run = compileNameless(command);
+    return step(command, (shell) => {
+      shell.substitutionStatus = 0;
+      return run(shell);
+    });
+  }
+  const expand = compileArguments(words);
+  const execute = assignments.length > 0 ? compileWithBindings(command) : traced(compileRedirecting(command, dispatch));
+  const hasArrays = words.some((word) => word.kind === "assignment" && word.value.kind === "array");
+  const proceed: Execute = (shell, fields, isLast) => {
+    if (fields.length === 0) return compileNameless(command)(shell);
+    shell.arrayArguments = hasArrays ? arraysAmong.get(fields) : undefined;
+    shell.lastArgument = fields[fields.length - 1];
+    return execute(shell, fields, isLast);
+  };
+  return step(command, (shell, isLast) => {
+    const fields: string[] = [];
+    shell.substitutionStatus = 0;
+    const pending = expand(shell, fields);
+    return pending ? pending.then(() => proceed(shell, fields, isLast)) : proceed(shell, fields, isLast);
+  });
+}

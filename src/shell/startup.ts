@@ -1,0 +1,104 @@
+/** The state that a new shell starts with. */
+import { hostname } from "node:os";
+import { fromText } from "../base/bytes.ts";
+import { VERSION } from "../base/version.ts";
+import { IndexedArray } from "../state/arrays.ts";
+import { nameOf } from "../state/names.ts";
+import { isSetOption, isShoptOption } from "../state/options.ts";
+import { type Contents, DYNAMIC, EXPORTED, INDEXED, INTEGER, READONLY } from "../state/variables.ts";
+import { isIdentifier } from "../syntax/names.ts";
+import { SyntaxProblem } from "../syntax/problem.ts";
+import { parseWhole } from "../syntax/reader.ts";
+import { kindOf } from "../sys/metadata.ts";
+import { accountOf, effectiveUserId, userId } from "../sys/users.ts";
+import { say } from "./diagnostics.ts";
+import { DYNAMIC_VARIABLES } from "./dynamic.ts";
+import { leadsTo, physicalPath } from "./folders.ts";
+import { defineFunction } from "./functions.ts";
+import { setOption, updateLocale, variableText } from "./settings.ts";
+import type { Shell } from "./shell.ts";
+
+const BASH_VERSION = ["5", "2", "15", "1", "release"];
+const DEFAULT_PATH = "/usr/local/bin:/usr/local/sbin:/usr/bin:/usr/sbin:/bin:/sbin:.";
+const MACHINES: Readonly<Record<string, string>> = { x64: "x86_64", arm64: "aarch64" };
+
+/** Only a definition is taken: anything after it in the value would be code from the environment. */
+function importFunction(shell: Shell, name: string, value: string): void {
+  try {
+    const { commands } = parseWhole(`${name} ${value}`, 0);
+    const [definition] = commands;
+    if (commands.length === 1 && definition.kind === "function" && definition.name === name) {
+      defineFunction(shell, { definition, source: "environment", exported: true });
+      return;
+    }
+  } catch (error) {
+    if (!(error instanceof SyntaxProblem)) throw error;
+  }
+  say(shell, `${shell.facts.name}: error importing function definition for \`${name}'\n`);
+}
+
+function importEnvironment(shell: Shell, environment: readonly string[]): void {
+  const foreignEnvironment: string[] = [];
+  for (const entry of environment) {
+    const equals = entry.indexOf("=");
+    const [name, value] = [entry.slice(0, equals), entry.slice(equals + 1)];
+    if (equals < 1) continue;
+    if (isIdentifier(name)) Object.assign(shell.variables.bind(nameOf(name), 0), { value, flags: EXPORTED });
+    else if (/^BASH_FUNC_[^/]+%%$/.test(name) && value.startsWith("() {")) importFunction(shell, name.slice(10, -2), value);
+    else foreignEnvironment.push(entry);
+  }
+  shell.update({ foreignEnvironment });
+}
+
+function importOptions(shell: Shell): void {
+  for (const name of variableText(shell, "SHELLOPTS")?.split(":") ?? []) if (isSetOption(name)) setOption(shell, name, true);
+  for (const name of variableText(shell, "BASHOPTS")?.split(":") ?? []) if (isShoptOption(name)) setOption(shell, name, true);
+  if (variableText(shell, "POSIXLY_CORRECT") !== undefined) setOption(shell, "posix", true);
+}
+
+/** `executable` is the path that BASH gives, for scripts that run their shell again. */
+export function initialize(shell: Shell, environment: readonly string[], executable: string): void {
+  const now = Math.floor(Date.now() / 1000);
+  shell.update({ secondsOrigin: now, startTime: now });
+  importEnvironment(shell, environment);
+  importOptions(shell);
+  const inherited = (name: string): string | undefined => variableText(shell, name);
+  const set = (name: string, value: Contents, flags = 0): void => shell.variables.force(nameOf(name), value, flags);
+  const supply = (name: string, value: () => Contents, flags = 0): void => {
+    if (inherited(name) === undefined) set(name, value(), flags);
+  };
+
+  const pwd = inherited("PWD") ?? "";
+  shell.update({ pwd: !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : (physicalPath(shell.folder) ?? pwd) });
+  set("PWD", shell.facts.pwd, EXPORTED);
+  set("OLDPWD", kindOf(shell.folder.fd, inherited("OLDPWD") ?? "") === "folder" ? inherited("OLDPWD") : undefined, EXPORTED);
+  set("SHLVL", Math.max((Number.parseInt(inherited("SHLVL") ?? "", 10) || 0) + 1, 0), EXPORTED);
+  const machine = MACHINES[process.arch] ?? process.arch;
+  const system = `${machine}-${process.arch === "x64" ? "pc" : "unknown"}-linux-gnu`;
+  set("BASH", executable);
+  set("BASH_VERSION", `${BASH_VERSION.slice(0, 3).join(".")}(${BASH_VERSION[3]})-${BASH_VERSION[4]}`);
+  set("BASH_VERSINFO", new IndexedArray([...BASH_VERSION, system]), INDEXED | READONLY);
+  set("FDSH_VERSION", VERSION);
+  set("IFS", " \t\n");
+  set("OPTIND", 1, INTEGER);
+  set("OPTERR", "1");
+  set("PPID", process.ppid, INTEGER | READONLY);
+  supply("UID", userId, INTEGER | READONLY);
+  supply("EUID", effectiveUserId, INTEGER | READONLY);
+  supply("PATH", () => DEFAULT_PATH);
+  supply("TERM", () => "dumb");
+  supply("SHELL", () => accountOf()?.shell ?? "/bin/sh");
+  supply("HOSTNAME", () => fromText(hostname()));
+  supply("HOSTTYPE", () => machine);
+  supply("MACHTYPE", () => system);
+  supply("OSTYPE", () => "linux-gnu");
+  // PS4 can run commands, so root does not take it from the environment.
+  if (effectiveUserId() === 0 || inherited("PS4") === undefined) set("PS4", "+ ");
+  if (!shell.facts.interactive) for (const prompt of ["PS1", "PS2"]) shell.variables.remove(nameOf(prompt), 0);
+  shell.lastArgument = inherited("_") ?? executable;
+  const seconds = Number.parseInt(inherited("SECONDS") ?? "", 10);
+  if (seconds) shell.update({ secondsOrigin: now - seconds });
+  for (const [name, { flags = 0 }] of Object.entries(DYNAMIC_VARIABLES)) set(name, undefined, flags | DYNAMIC);
+  shell.variables.edit(nameOf("_")).flags = DYNAMIC;
+  updateLocale(shell);
+}

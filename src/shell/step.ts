@@ -1,0 +1,93 @@
+/** What happens around each command: the DEBUG trap before it; `$?`, signals and `set -e` after it. */
+import { after, type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
+import type { Command } from "../syntax/tree.ts";
+import { recover } from "./diagnostics.ts";
+import { EXIT, exitWith, NORMAL, type Run } from "./flow.ts";
+import type { Shell } from "./shell.ts";
+import { ON_DEBUG, ON_ERROR, runPendingTraps, runTrap } from "./traps.ts";
+
+type Located = Extract<Command, { line: number }>;
+
+/** Records a status that `set -e` and the ERR trap apply to. */
+export function conclude(shell: Shell, status: number): Eventually<number> {
+  shell.status = status;
+  const isFailure = status !== 0 && shell.conditionDepth === 0 && (shell.options.errexit || shell.traps[ON_ERROR] !== undefined);
+  return isFailure || shell.hasNews ? perform(followUp(shell, isFailure)) : status;
+}
+
+function* followUp(shell: Shell, isFailure: boolean): Steps<number> {
+  const { pendingOutput } = shell;
+  shell.hasNews = false;
+  shell.pendingOutput = undefined;
+  yield* wait(pendingOutput);
+  yield* wait(runPendingTraps(shell));
+  if (isFailure && shell.flow === NORMAL) {
+    yield* wait(runTrap(shell, ON_ERROR));
+    if (shell.flow === NORMAL && shell.options.errexit) exitWith(shell, shell.status);
+  }
+  return shell.flow === EXIT ? shell.exitStatus : shell.status;
+}
+
+/** Notes where the shell is and runs the DEBUG trap. Gives false if the command is to be skipped. */
+export function announce(shell: Shell, command: Located): Eventually<boolean> {
+  shell.line = command.line;
+  if (shell.runningTraps.length === 0) shell.command = command;
+  if (shell.traps[ON_DEBUG] === undefined) return true;
+  return after(runTrap(shell, ON_DEBUG), (status) => shell.flow === NORMAL && !(status !== 0 && shell.options.extdebug));
+}
+
+/** Catches what a command's expansions throw. */
+export function guarded(body: Run): Run {
+  return (shell, isLast) => {
+    try {
+      const status = body(shell, isLast);
+      return typeof status === "number" ? status : status.catch((error) => (shell.status = recover(shell, error, "line")));
+    } catch (error) {
+      shell.status = recover(shell, error, "line");
+      return shell.status;
+    }
+  };
+}
+
+/** Makes a command that has a status of its own out of a body that may throw. */
+export function step(command: Located, body: Run): Run {
+  const finish = (shell: Shell, status: number): Eventually<number> => {
+    shell.pipeStatus = status;
+    if (status === 0 && !shell.hasNews) {
+      shell.status = 0;
+      return 0;
+    }
+    // A function that was called has moved the line and the command on.
+    shell.line = command.line;
+    return conclude(shell, status);
+  };
+  const run: Run = (shell, isLast) => {
+    let status: Eventually<number>;
+    try {
+      status = body(shell, isLast);
+    } catch (error) {
+      status = recover(shell, error, "line");
+    }
+    if (typeof status === "number") return finish(shell, status);
+    return status.then(
+      (settled) => finish(shell, settled),
+      (error) => finish(shell, recover(shell, error, "line")),
+    );
+  };
+  if (command.kind === "subshell") return run;
+  return (shell, isLast) => {
+    const proceeds = announce(shell, command);
+    return proceeds === true ? run(shell, isLast) : after(proceeds, (yes) => (yes ? run(shell, isLast) : shell.status));
+  };
+}
+
+/** Runs a command whose failure is being tested. */
+export function asCondition(run: Run): Run {
+  return (shell) => {
+    shell.conditionDepth++;
+    const status = run(shell);
+    if (typeof status !== "number") return status.finally(() => shell.conditionDepth--);
+    shell.conditionDepth--;
+    return status;
+  };
+}

@@ -1,0 +1,53 @@
+/** Running a command in a copy of the shell, inside this process. */
+import { after, type Eventually } from "../base/eventually.ts";
+import type { Subshell } from "../syntax/tree.ts";
+import type { Ending } from "../sys/children.ts";
+import { compileLazily } from "./compile.ts";
+import { recover } from "./diagnostics.ts";
+import { EXIT, exitWith, type Run } from "./flow.ts";
+import { reportDeath } from "./jobs.ts";
+import type { Shell } from "./shell.ts";
+import { awaitForeground } from "./signals.ts";
+import { step } from "./step.ts";
+import { runExitTrap } from "./traps.ts";
+
+/** Runs a shell's commands and its EXIT trap, and lets go of its files. */
+export function runToEnd(shell: Shell, run: Run): Eventually<Ending> {
+  const { subshells } = shell.runtime;
+  const end = (): Ending => {
+    shell.dispose();
+    subshells.delete(shell);
+    const { killedBy: signal, exitStatus } = shell;
+    return signal ? { status: 128 + signal, signal } : { status: exitStatus & 0xff };
+  };
+  const finish = (status: number): Eventually<Ending> => {
+    if (shell.flow !== EXIT) exitWith(shell, status);
+    return shell.traps[0] || shell.pendingOutput ? after(runExitTrap(shell), () => after(shell.pendingOutput, end)) : end();
+  };
+  if (shell.parent) subshells.add(shell);
+  let status: Eventually<number>;
+  try {
+    status = run(shell, true);
+  } catch (error) {
+    status = recover(shell, error);
+  }
+  return typeof status === "number" ? finish(status) : status.then(finish, (error) => finish(recover(shell, error)));
+}
+
+/** Waits for a subshell that is still running. */
+export function foreground<T extends Ending>(shell: Shell, ending: Eventually<T>): Eventually<T> {
+  return ending instanceof Promise ? awaitForeground(shell, ending) : ending;
+}
+
+export function compileSubshell(command: Subshell): Run {
+  const body = compileLazily(command.body);
+  return step(command, (shell) => {
+    const subshell = shell.fork();
+    subshell.loopDepth = 0;
+    shell.line = command.line;
+    return after(foreground(shell, runToEnd(subshell, body)), (ending) => {
+      if (ending.signal) reportDeath(shell, ending, subshell.processId, command);
+      return ending.status;
+    });
+  });
+}

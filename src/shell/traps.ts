@@ -1,0 +1,74 @@
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { HIGHEST_SIGNAL, Signal } from "../sys/signals.ts";
+import { EXIT, NORMAL } from "./flow.ts";
+import { runText } from "./script.ts";
+import type { Shell } from "./shell.ts";
+import { applyTrap, dieOfPendingSignal, dropSignal } from "./signals.ts";
+
+/** Actions by signal number. "" ignores the signal. */
+export type Traps = readonly (string | undefined)[];
+
+export const ON_EXIT = 0;
+export const ON_DEBUG = HIGHEST_SIGNAL + 1;
+export const ON_ERROR = HIGHEST_SIGNAL + 2;
+export const ON_RETURN = HIGHEST_SIGNAL + 3;
+
+export const NO_TRAPS: Traps = new Array(ON_RETURN + 1).fill(undefined);
+
+export function setTrap(shell: Shell, signal: number, action: string | undefined): void {
+  if (shell.traps[signal] === action) return;
+  shell.traps = shell.traps.with(signal, action);
+  if (signal <= HIGHEST_SIGNAL) applyTrap(shell, signal);
+}
+
+/** Whether functions and subshells get this trap from their caller. */
+export function isInherited({ options }: Shell, signal: number): boolean {
+  return signal === ON_ERROR ? options.errtrace : signal > HIGHEST_SIGNAL && options.functrace;
+}
+
+export function trapsOfSubshell(parent: Shell): Traps {
+  if (parent.traps === NO_TRAPS) return NO_TRAPS;
+  return parent.traps.map((action, signal) => (action === "" || isInherited(parent, signal) ? action : undefined));
+}
+
+/** Runs a trap, if it is set and not already running, and gives its status. `$?` is left as it was. */
+export function runTrap(shell: Shell, signal: number): Eventually<number> {
+  const action = shell.traps[signal];
+  const { status, pipeStatus, line, lastArgument, runningTraps, statusBeforeTrap, conditionDepth, flow } = shell;
+  if (!action || runningTraps.includes(signal)) return 0;
+  shell.runningTraps = [...runningTraps, signal];
+  shell.statusBeforeTrap = status;
+  shell.conditionDepth = 0;
+  shell.flow = NORMAL;
+  const origin = signal === ON_EXIT ? "exit trap" : "trap";
+  return after(runText(shell, action, { origin, line: signal > HIGHEST_SIGNAL ? line : 1 }), (result) => {
+    Object.assign(shell, { pipeStatus, line, lastArgument, runningTraps, statusBeforeTrap, conditionDepth });
+    if (shell.flow === NORMAL) Object.assign(shell, { status, flow });
+    return result;
+  });
+}
+
+/** Acts on the signals that have come. */
+export function runPendingTraps(shell: Shell): Eventually<void> {
+  return inTurn(shell.pendingSignals, (signal) => {
+    if (dieOfPendingSignal(shell) || shell.flow === EXIT || !shell.pendingSignals.includes(signal)) return;
+    if (shell.runningTraps.includes(signal)) {
+      shell.hasNews = true;
+      return;
+    }
+    dropSignal(shell, signal);
+    return runTrap(shell, signal);
+  });
+}
+
+/** Runs the EXIT trap, once, for a shell that is ending. Gives the status to end with. */
+export function runExitTrap(shell: Shell): Eventually<number> {
+  if (!shell.traps[ON_EXIT] || shell.runningTraps.includes(ON_EXIT) || shell.killedBy === Signal.SIGKILL) return shell.exitStatus;
+  if (!shell.killedBy) shell.status = shell.exitStatus;
+  shell.loopDepth = 0;
+  return after(runTrap(shell, ON_EXIT), () => {
+    shell.traps = shell.traps.with(ON_EXIT, undefined);
+    shell.flow = EXIT;
+    return shell.exitStatus;
+  });
+}
