@@ -9,7 +9,10 @@ export function after<T, U>(value: Eventually<T>, next: (value: T) => Eventually
 }
 
 /** Calls `step` on each item in order, waiting only for the steps that need it. */
-export function inTurn<T>(items: readonly T[], step: (item: T, index: number) => Eventually<unknown>): Eventually<void> {
+export function inTurn<T>(
+  items: readonly T[],
+  step: (item: T, index: number) => Eventually<unknown>,
+): Eventually<void> {
   for (let index = 0; index < items.length; index++) {
     const result = step(items[index], index);
     if (result instanceof Promise) return finishInTurn(result, items, step, index + 1);

@@ -81,7 +81,12 @@ export function readThroughNow(file: KernelFile, delimiter: string, most = Infin
   return file.kind === "pipe" ? readFromPipe(file, delimiter, most) : readText(file, 1);
 }
 
-export function* readSome(file: KernelFile, waiter: Waiter, delimiter: string, most = Infinity): Steps<string | number> {
+export function* readSome(
+  file: KernelFile,
+  waiter: Waiter,
+  delimiter: string,
+  most = Infinity,
+): Steps<string | number> {
   for (;;) {
     const text = readThroughNow(file, delimiter, most);
     if (text !== -Errno.EAGAIN) return text;
@@ -96,7 +101,12 @@ export function checkValueSize(length: number, what: string): void {
 }
 
 /** Reads through the delimiter, or with "" to the end. `what` names the input if it is too large. */
-export function* readThrough(file: KernelFile, waiter: Waiter, delimiter: string, what: string): Steps<string | number> {
+export function* readThrough(
+  file: KernelFile,
+  waiter: Waiter,
+  delimiter: string,
+  what: string,
+): Steps<string | number> {
   for (let all = ""; ; ) {
     const text = yield* readSome(file, waiter, delimiter);
     if (typeof text === "number") return text;

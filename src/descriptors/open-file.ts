@@ -114,9 +114,11 @@ export class KernelFile extends OpenFile {
     if (done === total) return 0;
     if (done < 0 && done !== -Errno.EAGAIN) return done;
     const rest = bytes.subarray(Math.max(done, 0), total);
-    const backlog = this.finishWriting(bytes === scratch ? Buffer.from(rest) : rest, waiter, this.backlog).finally(() => {
-      if (this.backlog === backlog) this.backlog = undefined;
-    });
+    const backlog = this.finishWriting(bytes === scratch ? Buffer.from(rest) : rest, waiter, this.backlog).finally(
+      () => {
+        if (this.backlog === backlog) this.backlog = undefined;
+      },
+    );
     this.backlog = backlog;
     return backlog;
   }
@@ -124,7 +126,11 @@ export class KernelFile extends OpenFile {
   private async finishWriting(bytes: Uint8Array, waiter: Waiter, earlier?: Promise<number>): Promise<number> {
     this.retain();
     try {
-      if (earlier) await untilSettled(waiter, earlier.catch(() => 0));
+      if (earlier)
+        await untilSettled(
+          waiter,
+          earlier.catch(() => 0),
+        );
       for (let done = 0; done < bytes.length; ) {
         const count = this.writeNow(bytes.subarray(done));
         if (count === -Errno.EAGAIN) await untilReady(waiter, this.fd, WRITABLE);

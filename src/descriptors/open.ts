@@ -106,7 +106,13 @@ async function awaitWriter(fd: number, waiter: Waiter): Promise<void> {
   }
 }
 
-async function connect(path: string, transport: Transport, host: string, port: string, waiter: Waiter): Promise<OpenFile> {
+async function connect(
+  path: string,
+  transport: Transport,
+  host: string,
+  port: string,
+  waiter: Waiter,
+): Promise<OpenFile> {
   const addresses = lookUp(transport, host, port);
   if (typeof addresses === "string") throw new OpenFailure(path, Errno.EINVAL).causedBy(addresses);
   let error = 0;

@@ -48,7 +48,8 @@ export function operationOf(redirect: Redirect, target: string): Operation {
         const from = target === "" ? -1 : Number.parseInt(target, 10);
         return { kind: target.endsWith("-") ? "move" : "copy", from, written: redirect.target.text.replace(/-$/, "") };
       }
-      if (operator === "<&" || slotOf(redirect) !== 1 || redirect.variable) throw ambiguous(redirect.variable ?? target);
+      if (operator === "<&" || slotOf(redirect) !== 1 || redirect.variable)
+        throw ambiguous(redirect.variable ?? target);
       return { kind: "open", path: target, mode: "truncate", alsoStderr: true };
     }
     default:

@@ -12,7 +12,9 @@ function compileElement({ word, keyed }: ArrayElement): ElementExpander {
     const asFields = compileFields(word);
     const asText = compileText(word.parts);
     return (context, elements, associative) => {
-      return associative ? after(asText(context), (text) => elements.push(text)) : asFields(context, elements as string[]);
+      return associative
+        ? after(asText(context), (text) => elements.push(text))
+        : asFields(context, elements as string[]);
     };
   }
   const expandSubscript = compileText(readDeferred(keyed.subscript, "word"));
@@ -24,10 +26,15 @@ function compileElement({ word, keyed }: ArrayElement): ElementExpander {
 }
 
 /** The words of an associative array's literal are keys and values, and so are not split. */
-export function compileArrayLiteral({ elements }: ArrayLiteral): (context: Context, associative: boolean) => Eventually<Element[]> {
+export function compileArrayLiteral({
+  elements,
+}: ArrayLiteral): (context: Context, associative: boolean) => Eventually<Element[]> {
   const expanders = elements.map(compileElement);
   return (context, associative) => {
     const expanded: Element[] = [];
-    return after(inTurn(expanders, (expand) => expand(context, expanded, associative)), () => expanded);
+    return after(
+      inTurn(expanders, (expand) => expand(context, expanded, associative)),
+      () => expanded,
+    );
   };
 }

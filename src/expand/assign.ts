@@ -5,7 +5,16 @@ import { AssociativeArray, IndexedArray, type ShellArray } from "../state/arrays
 import { type Name, nameOf } from "../state/names.ts";
 import * as Flag from "../state/variables.ts";
 import { parseReference, type Reference } from "../syntax/names.ts";
-import { absoluteIndex, isAssociative, isEveryElement, type Key, keyFrom, keyNow, resolve, type Target } from "./access.ts";
+import {
+  absoluteIndex,
+  isAssociative,
+  isEveryElement,
+  type Key,
+  keyFrom,
+  keyNow,
+  resolve,
+  type Target,
+} from "./access.ts";
 import { evaluate } from "./arithmetic/evaluate.ts";
 import { add } from "./arithmetic/integers.ts";
 import type { Context } from "./context.ts";
@@ -18,7 +27,12 @@ export class ReadonlyError extends ShellError {
   }
 }
 
-function converted(context: Context, flags: number, before: string | number | undefined, value: string | number): string | number {
+function converted(
+  context: Context,
+  flags: number,
+  before: string | number | undefined,
+  value: string | number,
+): string | number {
   if (flags & Flag.INTEGER) {
     const number = typeof value === "number" ? value : evaluate(context, value);
     const sum = before === undefined ? number : add(evaluate(context, String(before)), number);
@@ -52,7 +66,8 @@ export function assignTarget(context: Context, target: Target, value: string | n
     checkWritable(target);
     const before = append ? (target.variable?.value as string | number | undefined) : undefined;
     const next = flags & Flag.NAMEREF ? `${before ?? ""}${value}` : converted(context, flags, before, value);
-    if (flags & Flag.NAMEREF && !parseReference(String(next))) throw new ShellError(`\`${next}': not a valid identifier`);
+    if (flags & Flag.NAMEREF && !parseReference(String(next)))
+      throw new ShellError(`\`${next}': not a valid identifier`);
     if (flags & Flag.DYNAMIC) {
       context.writeDynamic(name, String(next));
       return;
@@ -91,7 +106,13 @@ export function editArray(context: Context, { name, from }: Target): ShellArray 
   return variable.value;
 }
 
-export function assignElement(context: Context, target: Target, key: Key, value: string | number, append = false): void {
+export function assignElement(
+  context: Context,
+  target: Target,
+  key: Key,
+  value: string | number,
+  append = false,
+): void {
   checkWritable(target);
   const flags = target.variable?.flags ?? 0;
   if (flags & Flag.DYNAMIC) {
@@ -115,7 +136,8 @@ export type Element = string | { readonly subscript: string; readonly append: bo
 
 export function assignArray(context: Context, target: Target, elements: readonly Element[], append = false): void {
   checkWritable(target);
-  if (target.subscript !== undefined) throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
+  if (target.subscript !== undefined)
+    throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
   const flags = target.variable?.flags ?? 0;
   if (flags & Flag.DYNAMIC && flags & Flag.ARRAY) return;
   if (!append) context.variables.edit(target.name, target.from).value = undefined;
@@ -128,7 +150,8 @@ export function assignArray(context: Context, target: Target, elements: readonly
         array.set(index++, flags & CONVERTING ? String(converted(context, flags, undefined, element)) : element);
         continue;
       }
-      const chosen = element.subscript === "" ? -1 : absoluteIndex(array, Number(keyFrom(context, target, element.subscript)));
+      const chosen =
+        element.subscript === "" ? -1 : absoluteIndex(array, Number(keyFrom(context, target, element.subscript)));
       if (chosen < 0) context.complain(`[${element.subscript}]=${element.value}: bad array subscript`);
       else {
         assignElement(context, target, chosen, element.value, element.append);
@@ -144,9 +167,11 @@ function assignPairs(context: Context, target: Target, elements: readonly Elemen
     if (key === "") context.complain(`[""]=${value}: bad array subscript`);
     else assignElement(context, target, key, value, append);
   };
-  const asText = (element: Element = ""): string => (typeof element === "string" ? element : `[${element.subscript}]=${element.value}`);
+  const asText = (element: Element = ""): string =>
+    typeof element === "string" ? element : `[${element.subscript}]=${element.value}`;
   if (typeof elements[0] === "string") {
-    for (let index = 0; index < elements.length; index += 2) set(asText(elements[index]), asText(elements[index + 1]), false);
+    for (let index = 0; index < elements.length; index += 2)
+      set(asText(elements[index]), asText(elements[index + 1]), false);
     return;
   }
   for (const element of elements) {

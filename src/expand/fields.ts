@@ -108,11 +108,12 @@ class FieldBuilder {
     let pattern = "";
     let at = 0;
     for (let index = 0; index < quotedRanges.length; index += 2) {
-      pattern += text.slice(at, quotedRanges[index]) + escapePattern(text.slice(quotedRanges[index], quotedRanges[index + 1]));
+      pattern +=
+        text.slice(at, quotedRanges[index]) + escapePattern(text.slice(quotedRanges[index], quotedRanges[index + 1]));
       at = quotedRanges[index + 1];
     }
     pattern += text.slice(at);
-    if (!hasGlob(pattern, options.extglob)) return false;
+    if (!hasGlob(pattern)) return false;
     const { extglob, dotglob, nocaseglob, globstar, globskipdots } = options;
     const { utf8, collation: compare } = context;
     const ignore = readText(context, GLOBIGNORE) ?? "";

@@ -14,13 +14,23 @@ import { compileEscaped, compilePatternText, patternCache } from "./words.ts";
 type Of<Kind> = Extract<Operation, { kind: Kind }>;
 type Operator = (found: string | Items, context: Context) => Eventually<Value>;
 
-export function compileOperator(parameter: Parameter, operation: Of<"remove" | "replace" | "case" | "slice">): Operator {
+export function compileOperator(
+  parameter: Parameter,
+  operation: Of<"remove" | "replace" | "case" | "slice">,
+): Operator {
   if (operation.kind === "slice") return compileSlice(parameter, operation);
   const expandPattern = compilePatternText(operation.pattern);
-  const change = operation.kind === "remove" ? compileRemove(operation) : operation.kind === "case" ? compileCase(operation) : compileReplace(operation);
+  const change =
+    operation.kind === "remove"
+      ? compileRemove(operation)
+      : operation.kind === "case"
+        ? compileCase(operation)
+        : compileReplace(operation);
   return (found, context) => {
     const source = expandPattern(context);
-    return typeof source === "string" ? change(found, source, context) : source.then((settled) => change(found, settled, context));
+    return typeof source === "string"
+      ? change(found, source, context)
+      : source.then((settled) => change(found, settled, context));
   };
 }
 
@@ -40,14 +50,16 @@ function compileRemove({ suffix, longest }: Of<"remove">): PatternOperator {
 
 function compileCase({ operator, all, pattern: parts }: Of<"case">): PatternOperator {
   const patternFor = patternCache();
-  const toggle = (char: string, utf8: boolean): string => (toUpper(char, utf8) === char ? toLower : toUpper)(char, utf8);
+  const toggle = (char: string, utf8: boolean): string =>
+    (toUpper(char, utf8) === char ? toLower : toUpper)(char, utf8);
   const convert = operator === "^" ? toUpper : operator === "," ? toLower : toggle;
   return (found, source, context) => {
     const { utf8 } = context;
     const pattern = source === "" && parts.length === 0 ? undefined : patternFor(source, context, false);
     const changeChar = (char: string): string => (!pattern || pattern.matches(char) ? convert(char, utf8) : char);
     const change = (text: string): string => {
-      if (all) return !pattern && operator !== "~" ? convert(text, utf8) : splitChars(text, utf8).map(changeChar).join("");
+      if (all)
+        return !pattern && operator !== "~" ? convert(text, utf8) : splitChars(text, utf8).map(changeChar).join("");
       const first = sliceChars(text, 0, 1, utf8);
       return changeChar(first) + text.slice(first.length);
     };
@@ -66,7 +78,8 @@ function compileReplace({ all, replacement }: Of<"replace">): PatternOperator {
       if (source === "") return found;
       const pattern = patternFor(source.slice(anchor.length), context, true);
       const isTemplate = usesMatch && /[\\&]/.test(template);
-      const fill = (match: string): string => (isTemplate ? template.replace(/\\([\\&])|&/g, (_, char) => char ?? match) : template);
+      const fill = (match: string): string =>
+        isTemplate ? template.replace(/\\([\\&])|&/g, (_, char) => char ?? match) : template;
       const change = (text: string): string => {
         if (anchor === "") return replaceMatches(text, pattern, fill, all, context.utf8);
         const cut = anchor === "#" ? pattern.prefixEnd(text, true) : pattern.suffixStart(text, true);
@@ -78,7 +91,13 @@ function compileReplace({ all, replacement }: Of<"replace">): PatternOperator {
   };
 }
 
-function replaceMatches(text: string, pattern: Pattern, fill: (match: string) => string, all: boolean, utf8: boolean): string {
+function replaceMatches(
+  text: string,
+  pattern: Pattern,
+  fill: (match: string) => string,
+  all: boolean,
+  utf8: boolean,
+): string {
   let result = "";
   let at = 0;
   do {
@@ -100,7 +119,8 @@ function compileSlice({ name }: Parameter, operation: Of<"slice">): Operator {
   const isPositional = name === "@" || name === "*";
   const slice = (found: string | Items, offset: number, length: number | undefined, context: Context): Value => {
     if (typeof found === "string") return sliceText(found, offset, length, context.utf8);
-    if (isPositional) return sliceItems(new Items([context.specialParameter("0") ?? "", ...found.items], found.star), offset, length);
+    if (isPositional)
+      return sliceItems(new Items([context.specialParameter("0") ?? "", ...found.items], found.star), offset, length);
     if (found.array || found.items.length === 0) return sliceItems(found, offset, length);
     if (typeof contentsOf(context, resolve(context, nameOf(name))) !== "object") {
       return sliceText(found.items[0], offset, length, context.utf8);
@@ -110,7 +130,9 @@ function compileSlice({ name }: Parameter, operation: Of<"slice">): Operator {
   };
   return (found, context) =>
     after(expandOffset(context), (offset) =>
-      after(expandLength?.(context), (length) => slice(found, Number(offset), length === undefined ? length : Number(length), context)),
+      after(expandLength?.(context), (length) =>
+        slice(found, Number(offset), length === undefined ? length : Number(length), context),
+      ),
     );
 }
 

@@ -6,7 +6,16 @@ import { nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
 import type { Operation, Parameter } from "../syntax/tree.ts";
-import { contentsOf, isEveryElement, readElement, readElements, readText, readValue, resolve, unbound } from "./access.ts";
+import {
+  contentsOf,
+  isEveryElement,
+  readElement,
+  readElements,
+  readText,
+  readValue,
+  resolve,
+  unbound,
+} from "./access.ts";
 import { assign, assignElement, badSubscript } from "./assign.ts";
 import type { Context, Expander } from "./context.ts";
 import { compileOperator } from "./operators.ts";
@@ -27,7 +36,8 @@ function compileLookup({ name, subscript }: Parameter): Expander<Found> {
   }
   const variable = nameOf(name);
   if (subscript === undefined) return (context) => readValue(context, variable);
-  if (isEveryElement(subscript)) return (context) => readElements(context, resolve(context, variable), subscript === "*");
+  if (isEveryElement(subscript))
+    return (context) => readElements(context, resolve(context, variable), subscript === "*");
   const expandKey = compileSubscript(subscript);
   return (context) => {
     const target = resolve(context, variable);
@@ -55,15 +65,19 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
   if (!operation) {
     return (context) => {
       const found = lookUp(context);
-      return found instanceof Promise ? found.then((settled) => settled ?? missing(context)) : (found ?? missing(context));
+      return found instanceof Promise
+        ? found.then((settled) => settled ?? missing(context))
+        : (found ?? missing(context));
     };
   }
-  if (operation.kind === "names") return (context) => new Items(namesStartingWith(context, parameter.name), operation.star);
+  if (operation.kind === "names")
+    return (context) => new Items(namesStartingWith(context, parameter.name), operation.star);
   if (operation.kind === "keys") return compileKeys(parameter);
   let apply: (found: Found, context: Context) => Eventually<Value>;
   if (operation.kind === "default") apply = compileDefault(parameter, operation, quoted, shown);
   else if (operation.kind === "length") {
-    apply = (found, context) => String(found instanceof Items ? found.items.length : countChars(found ?? missing(context), context.utf8));
+    apply = (found, context) =>
+      String(found instanceof Items ? found.items.length : countChars(found ?? missing(context), context.utf8));
     if (isEveryElement(parameter.subscript)) return compileCount(parameter.name, missing);
   } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
   else {
@@ -89,7 +103,10 @@ function compileKeys({ name, subscript }: Parameter): Expander<Items> {
   const variable = nameOf(name);
   return (context) => {
     const contents = contentsOf(context, resolve(context, variable));
-    return new Items(typeof contents === "object" ? contents.keys() : contents === undefined ? [] : ["0"], subscript === "*");
+    return new Items(
+      typeof contents === "object" ? contents.keys() : contents === undefined ? [] : ["0"],
+      subscript === "*",
+    );
   };
 }
 
@@ -107,7 +124,8 @@ function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value>
   const shown = written(parameter);
   let last: { text: string; expand: Expander<Value> } | undefined;
   const follow = (found: Found, context: Context): Eventually<Value> => {
-    if (found === undefined && own && !context.variables.get(own)) throw new ShellError(`${shown}: invalid indirect expansion`, "line");
+    if (found === undefined && own && !context.variables.get(own))
+      throw new ShellError(`${shown}: invalid indirect expansion`, "line");
     const isMissing = found === undefined || (found instanceof Items && found.items.length === 0);
     // A position that cannot exist stands for a parameter that is not set.
     const text = isMissing ? String(Number.MAX_SAFE_INTEGER) : joinValue(found, context);
@@ -126,7 +144,9 @@ function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value>
       const target = written({ kind: "parameter", name: name.text, subscript });
       const { operation } = parameter;
       if (!operation || operation.kind === "default") return target;
-      return "pattern" in operation || operation.kind === "slice" ? compileOperator(parameter, operation)(target, context) : target;
+      return "pattern" in operation || operation.kind === "slice"
+        ? compileOperator(parameter, operation)(target, context)
+        : target;
     }
     return after(lookUp(context), (found) => follow(found, context));
   };
@@ -142,7 +162,9 @@ function compileDefault(
     if (!(found instanceof Items)) return found === undefined || (colon && found === "");
     const { items, star } = found;
     if (items.length === 0 || !colon) return items.length === 0;
-    return (items.length === 1 || (star && quoted && context.separators.joiner === "")) && items.every((item) => item === "");
+    return (
+      (items.length === 1 || (star && quoted && context.separators.joiner === "")) && items.every((item) => item === "")
+    );
   };
   let use: Expander<Value>;
   if (operator === "=") use = compileAssignDefault(parameter, compileText(operand));
@@ -155,7 +177,8 @@ function compileDefault(
       });
   } else if (quoted) {
     const expand = compileQuoted(operand);
-    use = (context) => after(expand(context), (value) => (value instanceof Items && value.items.length === 0 ? "" : value));
+    use = (context) =>
+      after(expand(context), (value) => (value instanceof Items && value.items.length === 0 ? "" : value));
   } else use = compileSequence(operand, EXPANDED);
   if (operator !== "+") return (found, context) => (isMissing(found, context) ? use(context) : (found ?? ""));
   return (found, context) => (isMissing(found, context) ? (found ?? "") : use(context));

@@ -8,8 +8,26 @@ import { readText } from "./access.ts";
 import type { Context } from "./context.ts";
 import { compileText } from "./words.ts";
 
-const FIXED: Readonly<Record<string, string>> = { a: "\x07", e: "\x1b", n: "\n", r: "\r", v: "5.2", V: "5.2.15", "[": "", "]": "", "!": "1", "#": "0", l: "tty" };
-const CLOCKS: Readonly<Record<string, string>> = { d: "%a %b %d", t: "%H:%M:%S", T: "%I:%M:%S", "@": "%I:%M %p", A: "%H:%M" };
+const FIXED: Readonly<Record<string, string>> = {
+  a: "\x07",
+  e: "\x1b",
+  n: "\n",
+  r: "\r",
+  v: "5.2",
+  V: "5.2.15",
+  "[": "",
+  "]": "",
+  "!": "1",
+  "#": "0",
+  l: "tty",
+};
+const CLOCKS: Readonly<Record<string, string>> = {
+  d: "%a %b %d",
+  t: "%H:%M:%S",
+  T: "%I:%M:%S",
+  "@": "%I:%M %p",
+  A: "%H:%M",
+};
 
 function baseName(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1) || path;
@@ -21,7 +39,8 @@ function escapeValue(context: Context, code: string): string | undefined {
   if (clock) return formatTime(clock, Math.floor(Date.now() / 1000), variable("TZ"));
   if (/^[0-7]{3}$/.test(code)) return String.fromCharCode(Number.parseInt(code, 8) & 0xff);
   const [folder, home] = [variable("PWD") ?? "", variable("HOME")];
-  const shortFolder = home && home !== "/" && `${folder}/`.startsWith(`${home}/`) ? `~${folder.slice(home.length)}` : folder;
+  const shortFolder =
+    home && home !== "/" && `${folder}/`.startsWith(`${home}/`) ? `~${folder.slice(home.length)}` : folder;
   switch (code) {
     case "w":
       return shortFolder;

@@ -40,13 +40,22 @@ export function compileTransform(
     const contents = target && contentsOf(context, target);
     const flags = target?.variable?.flags ?? 0;
     if (found === undefined) missing(context);
-    if (operator === "a") return found instanceof Items && found.items.length > 0 ? found.map(() => attributeLetters(flags)) : attributeLetters(flags);
+    if (operator === "a")
+      return found instanceof Items && found.items.length > 0
+        ? found.map(() => attributeLetters(flags))
+        : attributeLetters(flags);
     if (operator === "A") {
-      if (!target) return found instanceof Items && found.items.length > 0 ? `set -- ${found.items.map((item) => quoteForReuse(item, utf8)).join(" ")}` : "";
-      if (found instanceof Items && typeof contents === "object") return describeVariable(target.name.text, flags, contents, utf8);
+      if (!target)
+        return found instanceof Items && found.items.length > 0
+          ? `set -- ${found.items.map((item) => quoteForReuse(item, utf8)).join(" ")}`
+          : "";
+      if (found instanceof Items && typeof contents === "object")
+        return describeVariable(target.name.text, flags, contents, utf8);
       const value = found instanceof Items ? found.items[0] : found;
       const prefix = attributeLetters(flags) && `declare -${attributeLetters(flags)} `;
-      return value === undefined ? prefix && prefix + target.name.text : `${prefix}${target.name.text}=${quoteForReuse(value, utf8)}`;
+      return value === undefined
+        ? prefix && prefix + target.name.text
+        : `${prefix}${target.name.text}=${quoteForReuse(value, utf8)}`;
     }
     if (found === undefined) return "";
     if (found instanceof Items && typeof contents === "object" && (operator === "K" || operator === "k")) {
@@ -55,7 +64,8 @@ export function compileTransform(
       const text = pairs.map(([key, value]) => `${quoteKey(key, utf8)} ${quoteDouble(value, utf8)}`).join(" ");
       return contents instanceof AssociativeArray ? `${text} ` : text;
     }
-    const change = (text: string): Eventually<string> => (operator === "P" ? expandPrompt(context, text) : OF_TEXT[operator](text, utf8));
+    const change = (text: string): Eventually<string> =>
+      operator === "P" ? expandPrompt(context, text) : OF_TEXT[operator](text, utf8);
     if (typeof found === "string") return change(found);
     const changed: string[] = [];
     const pending = inTurn(found.items, (item) => after(change(item), (text) => changed.push(text)));

@@ -42,13 +42,16 @@ export function joinValue(value: Value, context: Context): string {
   return text;
 }
 
+/** Makes quoted text stand for itself, given the pattern so far. */
+export type Protect = (text: string, before: string) => string;
+
 /** Joins a value for use as a pattern, in which what was quoted must stand for itself. */
-export function joinEscaping(value: Value, quoting: Quoting, protect: (text: string) => string, context: Context): string {
-  if (quoting === QUOTED) return protect(joinValue(value, context));
+export function joinEscaping(value: Value, quoting: Quoting, protect: Protect, context: Context, before = ""): string {
+  if (quoting === QUOTED) return protect(joinValue(value, context), before);
   if (!(value instanceof Sequence)) return joinValue(value, context);
   let text = "";
   for (let index = 0; index < value.values.length; index++) {
-    text += joinEscaping(value.values[index], value.quotings[index], protect, context);
+    text += joinEscaping(value.values[index], value.quotings[index], protect, context, before + text);
   }
   return text;
 }

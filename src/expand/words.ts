@@ -10,7 +10,18 @@ import type { Context, Expander } from "./context.ts";
 import { addFields, mayGlob } from "./fields.ts";
 import { compileParameter } from "./parameter.ts";
 import { compilePattern, EXTGLOB, escapePattern, NOCASE, type Pattern, UTF8 } from "./pattern/pattern.ts";
-import { EXPANDED, Items, joinEscaping, joinValue, LITERAL, QUOTED, type Quoting, Sequence, type Value } from "./values.ts";
+import {
+  EXPANDED,
+  Items,
+  joinEscaping,
+  joinValue,
+  LITERAL,
+  type Protect,
+  QUOTED,
+  type Quoting,
+  Sequence,
+  type Value,
+} from "./values.ts";
 
 function compilePart(part: Part, quoted: boolean): Expander<Value> {
   switch (part.kind) {
@@ -137,10 +148,12 @@ function compileQuotedOrNot(parts: readonly Part[]): Expander<Value> {
 }
 
 /** One string in which `protect` has been applied to whatever was quoted. */
-export function compileEscaped(parts: readonly Part[], protect: (text: string) => string): Expander<string> {
+export function compileEscaped(parts: readonly Part[], protect: Protect): Expander<string> {
   if (constantText(parts) !== undefined) {
-    const pieces = parts.map((part) => [constantText([part]) ?? "", quotingOf(part, LITERAL)] as const);
-    const constant = pieces.map(([text, quoting]) => (quoting === QUOTED ? protect(text) : text)).join("");
+    const constant = parts.reduce((before, part) => {
+      const text = constantText([part]) ?? "";
+      return before + (quotingOf(part, LITERAL) === QUOTED ? protect(text, before) : text);
+    }, "");
     return () => constant;
   }
   const expand = compileSequence(parts, LITERAL);
@@ -180,7 +193,8 @@ function hasBraces(parts: readonly Part[]): boolean {
 }
 
 function compilePlainFields(parts: readonly Part[]): FieldExpander {
-  const isQuoted = (part: Part): boolean => quotingOf(part, part.kind === "text" && mayGlob(part.text) ? LITERAL : QUOTED) === QUOTED;
+  const isQuoted = (part: Part): boolean =>
+    quotingOf(part, part.kind === "text" && mayGlob(part.text) ? LITERAL : QUOTED) === QUOTED;
   const isOneQuotation = parts.length > 0 && parts.every((part) => isQuoted(part) && constantText([part]) !== "");
   const [expand, quoting]: [Expander<Value>, Quoting] =
     parts.length === 1
@@ -192,7 +206,8 @@ function compilePlainFields(parts: readonly Part[]): FieldExpander {
     const value = expand(context);
     if (quoting === QUOTED && typeof value === "string") fields.push(value);
     else if (value instanceof Promise) return value.then((settled) => addFields(settled, quoting, context, fields));
-    else if (quoting === QUOTED && value instanceof Items && !value.star) for (const item of value.items) fields.push(item);
+    else if (quoting === QUOTED && value instanceof Items && !value.star)
+      for (const item of value.items) fields.push(item);
     else addFields(value, quoting, context, fields);
   };
 }
@@ -214,7 +229,9 @@ export function compileFields(word: Word): FieldExpander {
 function compileAlternatives(texts: string[] | undefined): FieldExpander | undefined {
   if (!texts) return undefined;
   // A sequence such as {1..100000} needs no closure for each number.
-  return inOrder(texts.map((text) => (/^[\w.,:/+-]+$/.test(text) ? text : compilePlainFields(readDeferred(text, "word")))));
+  return inOrder(
+    texts.map((text) => (/^[\w.,:/+-]+$/.test(text) ? text : compilePlainFields(readDeferred(text, "word")))),
+  );
 }
 
 export function compileWordList(words: readonly Word[]): FieldExpander {

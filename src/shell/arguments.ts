@@ -20,7 +20,10 @@ function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): Fi
   return (context: Context, fields: string[]): Eventually<void> => {
     const hasFlag = (letter: string): boolean => fields.some((field) => field[0] === "-" && field.includes(letter));
     const target = resolve(context, name);
-    const isNewLocal = /^(local|declare|typeset)$/.test(fields[0]) && !hasFlag("g") && (target.variable?.depth ?? 0) < context.variables.functionDepth;
+    const isNewLocal =
+      /^(local|declare|typeset)$/.test(fields[0]) &&
+      !hasFlag("g") &&
+      (target.variable?.depth ?? 0) < context.variables.functionDepth;
     return after(expand(context, hasFlag("A") || (isAssociative(target) && !isNewLocal)), (elements) => {
       arraysAmong.set(fields, (arraysAmong.get(fields) ?? new Map()).set(fields.length - 1, elements));
       fields.push(leftSide(assignment));
@@ -33,7 +36,8 @@ function compileAssignmentArgument(assignment: Assignment): FieldExpander {
   if (value.kind === "array") return compileArrayArgument(assignment, value);
   if (expandBraces(text)) return compileFields({ kind: "word", text, parts: readDeferred(text, "word") });
   const left = leftSide(assignment);
-  const start = subscript === undefined ? [{ kind: "text", text: left, quoted: true } as const] : readDeferred(left, "word");
+  const start =
+    subscript === undefined ? [{ kind: "text", text: left, quoted: true } as const] : readDeferred(left, "word");
   const expand = compileText([...start, ...value.parts]);
   return (context, fields) => {
     const field = expand(context);
@@ -43,5 +47,9 @@ function compileAssignmentArgument(assignment: Assignment): FieldExpander {
 }
 
 export function compileArguments(words: readonly (Word | Assignment)[]): FieldExpander {
-  return inOrder(words.map((word) => (word.kind === "word" ? (constantField(word) ?? compileFields(word)) : compileAssignmentArgument(word))));
+  return inOrder(
+    words.map((word) =>
+      word.kind === "word" ? (constantField(word) ?? compileFields(word)) : compileAssignmentArgument(word),
+    ),
+  );
 }

@@ -9,7 +9,7 @@ import { assign, assignArray, assignElement, badSubscript, ReadonlyError } from 
 import { compileSubscript } from "../expand/subscript.ts";
 import { compileText } from "../expand/words.ts";
 import { type Name, nameOf } from "../state/names.ts";
-import { EXPORTED, READONLY } from "../state/variables.ts";
+import { EXPORTED, READONLY, TEMPORARY } from "../state/variables.ts";
 import type { Assignment } from "../syntax/tree.ts";
 import { readDeferred } from "../syntax/words.ts";
 import type { Shell } from "./shell.ts";
@@ -29,18 +29,26 @@ export function compileAssignment(assignment: Assignment): (shell: Shell) => Eve
   if (value.kind === "array") {
     const expand = compileArrayLiteral(value);
     return (shell) => {
-      if (subscript !== undefined) throw new ShellError(`${name.text}[${subscript}]: cannot assign list to array member`);
+      if (subscript !== undefined)
+        throw new ShellError(`${name.text}[${subscript}]: cannot assign list to array member`);
       return after(trace(shell, assignment.text), () =>
-        after(expand(shell, isAssociative(resolve(shell, name))), (elements) => assignArray(shell, resolve(shell, name), elements, append)),
+        after(expand(shell, isAssociative(resolve(shell, name))), (elements) =>
+          assignArray(shell, resolve(shell, name), elements, append),
+        ),
       );
     };
   }
   // The result of arithmetic is stored as a number, since more arithmetic is its likeliest use.
   const [only] = value.parts;
-  const expand = value.parts.length === 1 && only.kind === "arithmetic" ? compileArithmetic(only.parts) : compileText(value.parts);
-  const store = subscript === undefined ? (shell: Shell, result: string | number) => assign(shell, name, result, append) : compileElementStore(name, subscript, append);
+  const expand =
+    value.parts.length === 1 && only.kind === "arithmetic" ? compileArithmetic(only.parts) : compileText(value.parts);
+  const store =
+    subscript === undefined
+      ? (shell: Shell, result: string | number) => assign(shell, name, result, append)
+      : compileElementStore(name, subscript, append);
   const finish = (shell: Shell, result: string | number | bigint): Eventually<void> => {
-    if (shell.options.xtrace) return after(traceValue(shell, assignment, String(result)), () => store(shell, String(result)));
+    if (shell.options.xtrace)
+      return after(traceValue(shell, assignment, String(result)), () => store(shell, String(result)));
     return store(shell, typeof result === "bigint" ? String(result) : result);
   };
   return (shell) => {
@@ -49,12 +57,18 @@ export function compileAssignment(assignment: Assignment): (shell: Shell) => Eve
   };
 }
 
-function compileElementStore(name: Name, subscript: string, append: boolean): (shell: Shell, value: string | number) => Eventually<void> {
+function compileElementStore(
+  name: Name,
+  subscript: string,
+  append: boolean,
+): (shell: Shell, value: string | number) => Eventually<void> {
   const expandKey = compileSubscript(subscript);
   return (shell, value) => {
     const target = resolve(shell, name);
-    if (target.subscript !== undefined) throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
-    if (subscript === "" || (isEveryElement(subscript) && !isAssociative(target))) throw badSubscript(target, subscript);
+    if (target.subscript !== undefined)
+      throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
+    if (subscript === "" || (isEveryElement(subscript) && !isAssociative(target)))
+      throw badSubscript(target, subscript);
     return after(expandKey(shell, target), (key) => {
       if (key === "") throw badSubscript(target, subscript);
       assignElement(shell, target, key, value, append);
@@ -68,21 +82,26 @@ export type Binding = readonly [Name, string];
 export function bindTemporarily({ variables }: Shell, [name, value]: Binding): void {
   const variable = variables.bind(name, variables.depth);
   variable.value = value;
-  variable.flags = EXPORTED;
+  variable.flags = EXPORTED | TEMPORARY;
   variables.changed(name);
 }
 
 /** Expands and binds the assignments in front of a command, each seeing those before it. */
-export function compileBindings(assignments: readonly Assignment[]): (shell: Shell, bindings: Binding[]) => Eventually<void> {
+export function compileBindings(
+  assignments: readonly Assignment[],
+): (shell: Shell, bindings: Binding[]) => Eventually<void> {
   const steps = assignments.map((assignment) => {
     const { value, append } = assignment;
     // An environment holds no arrays, so here a list is only text.
-    const expand = compileText(value.kind === "word" ? value.parts : readDeferred(assignment.text.slice(leftSide(assignment).length), "value"));
+    const expand = compileText(
+      value.kind === "word" ? value.parts : readDeferred(assignment.text.slice(leftSide(assignment).length), "value"),
+    );
     const written = nameOf(assignment.name);
     return (shell: Shell, bindings: Binding[]) =>
       after(expand(shell), (text) => {
         const { name, variable } = resolve(shell, written);
-        if (assignment.subscript !== undefined) return shell.complain(`\`${leftSide(assignment).replace(/\+?=$/, "")}': not a valid identifier`);
+        if (assignment.subscript !== undefined)
+          return shell.complain(`\`${leftSide(assignment).replace(/\+?=$/, "")}': not a valid identifier`);
         if (variable && variable.flags & READONLY) {
           if (shell.options.posix) throw new ReadonlyError(name);
           return shell.complain(new ReadonlyError(name).message);

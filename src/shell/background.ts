@@ -61,7 +61,10 @@ export function compileCoprocess({ body, name, line }: Coprocess): Run {
     const [replies, requests] = [openPipe(), openPipe()];
     const job = startJob(shell, body, requests.reader, replies.writer);
     const readSlot = table.firstFree(63, -1);
-    const ends = new Map<number, OpenFile>([[readSlot, replies.reader], [table.firstFree(readSlot - 3, -1), requests.writer]]);
+    const ends = new Map<number, OpenFile>([
+      [readSlot, replies.reader],
+      [table.firstFree(readSlot - 3, -1), requests.writer],
+    ]);
     for (const [fd, file] of ends) table.set(fd, file);
     shell.privateSlots = new Map([...shell.privateSlots, ...ends]);
     const [array, pid] = [nameOf(name), nameOf(`${name}_PID`)];

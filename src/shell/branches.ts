@@ -21,7 +21,8 @@ export function compileList({ commands }: List): Run {
   const from = (start: number, shell: Shell, isLast?: boolean): Eventually<number> => {
     for (let index = start; index < last; index++) {
       const status = runs[index](shell);
-      if (typeof status !== "number") return status.then((settled) => (shell.flow === NORMAL ? from(index + 1, shell, isLast) : settled));
+      if (typeof status !== "number")
+        return status.then((settled) => (shell.flow === NORMAL ? from(index + 1, shell, isLast) : settled));
       if (shell.flow !== NORMAL || shell.options.noexec) return status;
     }
     return runs[last](shell, isLast);
@@ -30,7 +31,9 @@ export function compileList({ commands }: List): Run {
 }
 
 export function compileAndOr({ commands, operators }: AndOr): Run {
-  const runs = commands.map((command, index) => (index < operators.length ? asCondition(compile(command)) : compileLazily(command)));
+  const runs = commands.map((command, index) =>
+    index < operators.length ? asCondition(compile(command)) : compileLazily(command),
+  );
   const needsSuccess = operators.map((operator) => operator === "&&");
   const from = (start: number, before: number, shell: Shell, isLast?: boolean): Eventually<number> => {
     let status = before;
@@ -74,14 +77,17 @@ export function compileCase(command: Case): Run {
   const { clauses } = command;
   const expandSubject = compileText(command.subject.parts);
   const bodies = clauses.map(({ body }) => compileLazily(body));
-  const tests = clauses.flatMap(({ patterns }, clause) => patterns.map((pattern) => ({ matches: compileMatcher(pattern), clause })));
+  const tests = clauses.flatMap(({ patterns }, clause) =>
+    patterns.map((pattern) => ({ matches: compileMatcher(pattern), clause })),
+  );
 
   const search = (start: number, shell: Shell, subject: string, status: number): Eventually<number> => {
     for (let index = start; index < tests.length; index++) {
       const { matches, clause } = tests[index];
       const found = matches(shell, subject);
       if (found === true) return enter(clause, shell, subject);
-      if (found !== false) return found.then((yes) => (yes ? enter(clause, shell, subject) : search(index + 1, shell, subject, status)));
+      if (found !== false)
+        return found.then((yes) => (yes ? enter(clause, shell, subject) : search(index + 1, shell, subject, status)));
     }
     shell.status = status;
     return status;
@@ -92,13 +98,21 @@ export function compileCase(command: Case): Run {
     return after(bodies[clause](shell), (status) => {
       if (shell.flow !== NORMAL) return status;
       if (terminator === ";&") return enter(clause + 1, shell, subject);
-      return search(tests.findIndex((test) => test.clause > clause), shell, subject, status);
+      return search(
+        tests.findIndex((test) => test.clause > clause),
+        shell,
+        subject,
+        status,
+      );
     });
   };
-  const start = (shell: Shell): Eventually<number> => after(expandSubject(shell), (subject) => search(0, shell, subject, 0));
+  const start = (shell: Shell): Eventually<number> =>
+    after(expandSubject(shell), (subject) => search(0, shell, subject, 0));
   return guarded((shell) => {
     const proceeds = announce(shell, command);
     if (proceeds === true && !shell.options.xtrace) return start(shell);
-    return after(proceeds, (yes) => (yes ? after(trace(shell, `case ${command.subject.text} in`), () => start(shell)) : shell.status));
+    return after(proceeds, (yes) =>
+      yes ? after(trace(shell, `case ${command.subject.text} in`), () => start(shell)) : shell.status,
+    );
   });
 }

@@ -28,7 +28,9 @@ export const SPECIAL_BUILTINS: ReadonlySet<string> = new Set(
 
 export function findBuiltin(shell: Shell, name: string): Builtin | undefined {
   const { disabledBuiltins } = shell.facts;
-  return disabledBuiltins.length > 0 && disabledBuiltins.includes(name) ? undefined : shell.runtime.host.builtins.get(name);
+  return disabledBuiltins.length > 0 && disabledBuiltins.includes(name)
+    ? undefined
+    : shell.runtime.host.builtins.get(name);
 }
 
 function failed(shell: Shell, name: string, error: unknown, mayEndShell: boolean): number {
@@ -39,10 +41,18 @@ function failed(shell: Shell, name: string, error: unknown, mayEndShell: boolean
     status = error.status;
   } else status = recover(shell, error);
   const isFatal = mayEndShell && shell.options.posix && SPECIAL_BUILTINS.has(name) && !shell.facts.interactive;
-  return isFatal && (status === 2 || error instanceof ShellError || name === "." || name === "source") ? exitWith(shell, status) : status;
+  return isFatal && (status === 2 || error instanceof ShellError || name === "." || name === "source")
+    ? exitWith(shell, status)
+    : status;
 }
 
-export function callBuiltin(shell: Shell, builtin: Builtin, name: string, args: string[], mayEndShell = true): Eventually<number> {
+export function callBuiltin(
+  shell: Shell,
+  builtin: Builtin,
+  name: string,
+  args: string[],
+  mayEndShell = true,
+): Eventually<number> {
   try {
     const status = builtin(shell, args, name);
     return typeof status === "number" ? status : status.catch((error) => failed(shell, name, error, mayEndShell));

@@ -21,7 +21,8 @@ import { foreground, runToEnd } from "./subshell.ts";
 /** `$(<file)`. */
 function compileFileRead({ commands }: List): Run | undefined {
   const [only] = commands;
-  if (commands.length !== 1 || only.kind !== "simple" || only.words.length + only.assignments.length > 0) return undefined;
+  if (commands.length !== 1 || only.kind !== "simple" || only.words.length + only.assignments.length > 0)
+    return undefined;
   const [{ operator, fd = 0, variable } = { operator: "" }] = only.redirects;
   if (only.redirects.length !== 1 || operator !== "<" || fd !== 0 || variable) return undefined;
   const redirect = compileRedirections(only.redirects);
@@ -51,7 +52,9 @@ function runOf(shell: Shell, part: CommandSubstitution): Run {
   if (run) return run;
   const body = bodyOf(shell, part);
   // Text with a mistake in it runs up to the mistake.
-  if (!body) return (subshell) => runText(subshell, part.kind === "deferred" ? part.source : "", { origin: "command substitution", traced: false });
+  if (!body)
+    return (subshell) =>
+      runText(subshell, part.kind === "deferred" ? part.source : "", { origin: "command substitution", traced: false });
   run = compileFileRead(body) ?? compile(body);
   if (part.kind === "command" || !dialectOf(shell).aliases) compiled.set(part, run);
   return run;
@@ -84,7 +87,10 @@ function substituteBlocking(shell: Shell, command: Command | undefined): string 
   const subshell = forkForSubstitution(shell);
   subshell.table.set(1, writer);
   try {
-    const pid = ensuring(() => spawnCopy(subshell, command), () => subshell.dispose()) as number;
+    const pid = ensuring(
+      () => spawnCopy(subshell, command),
+      () => subshell.dispose(),
+    ) as number;
     const buffer = Buffer.allocUnsafe(65536);
     let text = "";
     for (let count = read(reader.fd, buffer); count > 0; count = read(reader.fd, buffer)) {
@@ -109,5 +115,11 @@ export function substituteCommand(shell: Shell, part: CommandSubstitution): Even
     return resultOf(shell, capture.text, ending);
   };
   if (!(finished instanceof Promise)) return finish(finished);
-  return after(ensuring(() => foreground(shell, finished), () => capture.abandon()), finish);
+  return after(
+    ensuring(
+      () => foreground(shell, finished),
+      () => capture.abandon(),
+    ),
+    finish,
+  );
 }

@@ -1,4 +1,6 @@
 /** From the tree to closures. */
+
+import { printCondition } from "../syntax/print.ts";
 import type { Command, Word } from "../syntax/tree.ts";
 import { compileBackground, compileCoprocess } from "./background.ts";
 import { compileAndOr, compileCase, compileIf, compileList } from "./branches.ts";
@@ -12,7 +14,6 @@ import { compileRedirected } from "./redirect.ts";
 import { compileSelect } from "./select.ts";
 import { compileSimple } from "./simple.ts";
 import { compileSubshell } from "./subshell.ts";
-import { printCondition } from "../syntax/print.ts";
 
 function compileBare(command: Command): Run {
   switch (command.kind) {

@@ -34,7 +34,10 @@ export function compileArithmeticTest({ parts }: Word): (shell: Shell) => Eventu
     try {
       const value = shell.options.xtrace ? traced(shell) : expand(shell);
       if (typeof value !== "object") return value !== 0;
-      return value.then((settled) => settled !== 0, (error) => reportArithmeticError(shell, "((", error));
+      return value.then(
+        (settled) => settled !== 0,
+        (error) => reportArithmeticError(shell, "((", error),
+      );
     } catch (error) {
       return reportArithmeticError(shell, "((", error);
     }
@@ -68,7 +71,9 @@ function compileCondition(condition: Condition, sign: string): Run {
       return (shell) =>
         after(expand(shell), (operand) => {
           if (!shell.options.xtrace) return statusOf(test?.(shell, operand));
-          return after(trace(shell, `[[ ${sign}${operator} ${operand || "''"} ]]`), () => statusOf(test?.(shell, operand)));
+          return after(trace(shell, `[[ ${sign}${operator} ${operand || "''"} ]]`), () =>
+            statusOf(test?.(shell, operand)),
+          );
         });
     }
     case "binary":
@@ -77,7 +82,10 @@ function compileCondition(condition: Condition, sign: string): Run {
       const goesOnAfterSuccess = condition.kind === "&&";
       return condition.operands
         .map((operand) => compileCondition(operand, ""))
-        .reduceRight((rest, first) => (shell) => after(first(shell), (status) => ((status === 0) === goesOnAfterSuccess ? rest(shell) : status)));
+        .reduceRight(
+          (rest, first) => (shell) =>
+            after(first(shell), (status) => ((status === 0) === goesOnAfterSuccess ? rest(shell) : status)),
+        );
     }
   }
 }
@@ -85,19 +93,27 @@ function compileCondition(condition: Condition, sign: string): Run {
 function compileBinary({ operator, left, right }: Extract<Condition, { kind: "binary" }>, sign: string): Run {
   const expandLeft = compileText(left.parts);
   const isPattern = operator === "=" || operator === "==" || operator === "!=";
-  const expandRight = isPattern ? compilePatternText(right.parts) : operator === "=~" ? compileEscaped(right.parts, escapeRegex) : compileText(right.parts);
+  const expandRight = isPattern
+    ? compilePatternText(right.parts)
+    : operator === "=~"
+      ? compileEscaped(right.parts, escapeRegex)
+      : compileText(right.parts);
   const compare = comparisonFor(operator, isPattern);
   const finish = (shell: Shell, a: string, b: string): Eventually<number> => {
     if (!shell.options.xtrace) return compare(shell, a, b);
     // bash shows each quoted character of a pattern with a backslash.
-    const isQuoted = isPattern && right.parts.every((part) => part.kind === "double" || (part.kind === "text" && part.quoted));
+    const isQuoted =
+      isPattern && right.parts.every((part) => part.kind === "double" || (part.kind === "text" && part.quoted));
     const shown = isQuoted ? b.replace(/\\?([^\x80-\xbf][\x80-\xbf]*)/g, "\\$1") : b;
     return after(trace(shell, `[[ ${sign}${a || "''"} ${operator} ${shown || "''"} ]]`), () => compare(shell, a, b));
   };
   return (shell) => after(expandLeft(shell), (a) => after(expandRight(shell), (b) => finish(shell, a, b)));
 }
 
-function comparisonFor(operator: string, isPattern: boolean): (shell: Shell, a: string, b: string) => Eventually<number> {
+function comparisonFor(
+  operator: string,
+  isPattern: boolean,
+): (shell: Shell, a: string, b: string) => Eventually<number> {
   if (isPattern) {
     const patternFor = patternCache();
     const wanted = operator !== "!=";

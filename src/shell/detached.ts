@@ -37,9 +37,14 @@ function isLoneProgram(shell: Shell, command: Simple): boolean {
     const mayBlock = command.redirects.some((redirect) => {
       const operation = compileOperation(redirect)(trial);
       if (!("path" in operation)) return false;
-      return /^\/dev\/(tcp|udp)\//.test(operation.path) || kindOf(shell.folder.fd, kernelPath(shell, operation.path)) === "pipe";
+      return (
+        /^\/dev\/(tcp|udp)\//.test(operation.path) ||
+        kindOf(shell.folder.fd, kernelPath(shell, operation.path)) === "pipe"
+      );
     });
-    return fields.length > 0 && namesProgram(shell, fields[0]) && findProgram(trial, fields[0]) !== undefined && !mayBlock;
+    return (
+      fields.length > 0 && namesProgram(shell, fields[0]) && findProgram(trial, fields[0]) !== undefined && !mayBlock
+    );
   } catch {
     return false;
   } finally {
@@ -54,13 +59,16 @@ export function spawnCopy(shell: Shell, command: Command): number {
   const stateSlot = shell.table.firstFree(3, 1);
   const readySlot = shell.table.firstFree(stateSlot + 1, 1);
   const ready = openPipe();
-  const state = memoryFile(Buffer.from(JSON.stringify(takeSnapshot(shell, command, [...descriptors.keys()], readySlot))));
+  const state = memoryFile(
+    Buffer.from(JSON.stringify(takeSnapshot(shell, command, [...descriptors.keys()], readySlot))),
+  );
   const argv = commandForFdsh(shell, [RESUME_FLAG, String(stateSlot)]);
   // The script's variables and limits are for its programs. They travel in the snapshot, where they cannot upset Node.
   const own = Object.entries(process.env).filter(([name]) => name.startsWith("LD_") || name === "LOCPATH");
   const environment = packStrings(own.map(([name, value]) => fromText(`${name}=${value}`)));
   descriptors.set(stateSlot, state).set(readySlot, ready.writer.fd);
-  const pid = state < 0 ? state : spawn({ ...launch, path: argv[0], argv, environment, descriptors, limits: new Map() });
+  const pid =
+    state < 0 ? state : spawn({ ...launch, path: argv[0], argv, environment, descriptors, limits: new Map() });
   if (state >= 0) close(state);
   ready.writer.release();
   const startup = new Promise<void>((resolve) => whenReady(ready.reader.fd, READABLE, resolve)).then(() => {

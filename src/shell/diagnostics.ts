@@ -40,7 +40,8 @@ export function reportSyntaxProblem(shell: Shell, { message, place }: SyntaxProb
     const before = place.text.slice(0, place.column).split("\t");
     const indent = before.map((piece) => " ".repeat(countChars(piece, true))).join("\t");
     text += `${prefix}\`${place.text}'\n${prefix} ${indent}^\n`;
-    if (place.text.endsWith("\r")) text += `${prefix}this line ends with a carriage return, and others in the file do not\n`;
+    if (place.text.endsWith("\r"))
+      text += `${prefix}this line ends with a carriage return, and others in the file do not\n`;
   }
   say(shell, text);
 }
@@ -51,7 +52,11 @@ function asShellError(error: unknown): ShellError {
     const cause = error.message.includes("call stack") ? "nested too deeply" : "a value or a list is too large";
     return new ShellError(`cannot go on: ${cause}`, "shell", 2);
   }
-  return new ShellError(`internal error: ${fromText(error instanceof Error ? error.message : String(error))}`, "shell", 2);
+  return new ShellError(
+    `internal error: ${fromText(error instanceof Error ? error.message : String(error))}`,
+    "shell",
+    2,
+  );
 }
 
 /** Reports what was thrown, ends as much of the script as it calls for, and gives the status. */

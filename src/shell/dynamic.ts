@@ -17,7 +17,8 @@ interface Dynamic {
 
 const list = (items: readonly (string | number)[]): IndexedArray => new IndexedArray(items.map(String));
 
-const enabled = ({ options }: Shell, names: readonly OptionName[]): string => names.filter((name) => options[name]).join(":");
+const enabled = ({ options }: Shell, names: readonly OptionName[]): string =>
+  names.filter((name) => options[name]).join(":");
 
 const nowMicroseconds = (): number => Math.floor((performance.timeOrigin + performance.now()) * 1000);
 
@@ -50,10 +51,16 @@ export const DYNAMIC_VARIABLES: Readonly<Record<string, Dynamic>> = {
   _: { read: (shell) => shell.lastArgument },
   LINENO: { read: (shell) => shell.line },
   BASHPID: { flags: INTEGER, read: (shell) => shell.processId },
-  BASH_SUBSHELL: { read: (shell) => shell.subshellDepth, write: (shell, value) => (shell.subshellDepth = Number(value) || 0) },
+  BASH_SUBSHELL: {
+    read: (shell) => shell.subshellDepth,
+    write: (shell, value) => (shell.subshellDepth = Number(value) || 0),
+  },
   BASH_COMMAND: { read: currentCommand },
   BASH_ARGV0: { read: (shell) => shell.facts.name, write: (shell, name) => shell.update({ name }) },
-  PIPESTATUS: { flags: INDEXED, read: ({ pipeStatus }) => list(typeof pipeStatus === "number" ? [pipeStatus] : pipeStatus) },
+  PIPESTATUS: {
+    flags: INDEXED,
+    read: ({ pipeStatus }) => list(typeof pipeStatus === "number" ? [pipeStatus] : pipeStatus),
+  },
   FUNCNAME: {
     flags: INDEXED,
     read: (shell) => (shell.variables.functionDepth > 0 ? list(framesOf(shell).map(({ name }) => name)) : undefined),
@@ -62,11 +69,17 @@ export const DYNAMIC_VARIABLES: Readonly<Record<string, Dynamic>> = {
   BASH_LINENO: { flags: INDEXED, read: (shell) => list(framesOf(shell).map(({ callLine }) => callLine)) },
   BASH_ARGC: { flags: INDEXED, read: (shell) => list(argumentFrames(shell).map(({ length }) => length)) },
   BASH_ARGV: { flags: INDEXED, read: (shell) => list(argumentFrames(shell).flatMap((args) => args.toReversed())) },
-  GROUPS: { flags: INDEXED, read: () => list([...new Set([process.getgid?.() ?? 0, ...(process.getgroups?.() ?? [])])]) },
+  GROUPS: {
+    flags: INDEXED,
+    read: () => list([...new Set([process.getgid?.() ?? 0, ...(process.getgroups?.() ?? [])])]),
+  },
   DIRSTACK: {
     flags: INDEXED,
     read: (shell) => list(folderStack(shell)),
-    write: (shell, path, key) => shell.update({ folderStack: shell.facts.folderStack.map((old, index) => (index + 1 === Number(key) ? path : old)) }),
+    write: (shell, path, key) =>
+      shell.update({
+        folderStack: shell.facts.folderStack.map((old, index) => (index + 1 === Number(key) ? path : old)),
+      }),
   },
   BASH_ALIASES: {
     flags: ASSOCIATIVE,
@@ -75,7 +88,8 @@ export const DYNAMIC_VARIABLES: Readonly<Record<string, Dynamic>> = {
   },
   BASH_CMDS: {
     flags: ASSOCIATIVE,
-    read: (shell) => new AssociativeArray(new Map(shell.knownPrograms.entries().map(([name, { path }]) => [name, path]))),
+    read: (shell) =>
+      new AssociativeArray(new Map(shell.knownPrograms.entries().map(([name, { path }]) => [name, path]))),
     write: (shell, path, key = "0") => shell.knownPrograms.set(key, { path, hits: 0 }),
   },
   SHELLOPTS: { flags: READONLY, read: (shell) => enabled(shell, SET_OPTION_NAMES) },
@@ -84,7 +98,8 @@ export const DYNAMIC_VARIABLES: Readonly<Record<string, Dynamic>> = {
   RANDOM: {
     flags: INTEGER,
     read: nextRandom,
-    write: (shell, value) => (shell.randomState = { seed: Number(BigInt.asUintN(32, BigInt(evaluate(shell, value)))), last: 0 }),
+    write: (shell, value) =>
+      (shell.randomState = { seed: Number(BigInt.asUintN(32, BigInt(evaluate(shell, value)))), last: 0 }),
   },
   SRANDOM: { flags: INTEGER, read: () => crypto.getRandomValues(new Uint32Array(1))[0] },
   SECONDS: {

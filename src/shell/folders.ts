@@ -30,7 +30,9 @@ export function physicalPath(folder: KernelFile): string | undefined {
 }
 
 export function leadsTo(path: string, folder: KernelFile): boolean {
-  return path.startsWith("/") && metadataOf(PROCESS_FOLDER, path)?.identity === (metadataOf(folder.fd, ".")?.identity ?? "");
+  return (
+    path.startsWith("/") && metadataOf(PROCESS_FOLDER, path)?.identity === (metadataOf(folder.fd, ".")?.identity ?? "")
+  );
 }
 
 const coarse = (kind: FileKind): "folder" | "link" | "other" => (kind === "folder" || kind === "link" ? kind : "other");
@@ -41,7 +43,10 @@ export function foldersOf(shell: Shell): Folders {
       if (/^\/(dev|proc\/self)\/fd\/?$/.test(path) || path.replace(/\/$/, "") === `/proc/${shell.pid}/fd`) {
         return [...shell.table.entries()].map(([fd]) => ({ name: String(fd), kind: "link" }));
       }
-      return listFolder(shell.folder.fd, kernelPath(shell, path))?.map(({ name, kind }) => ({ name, kind: kind ? coarse(kind) : "unknown" }));
+      return listFolder(shell.folder.fd, kernelPath(shell, path))?.map(({ name, kind }) => ({
+        name,
+        kind: kind ? coarse(kind) : "unknown",
+      }));
     },
     kindOf(path, followLinks) {
       const kind = kindOf(shell.folder.fd, kernelPath(shell, path), followLinks);

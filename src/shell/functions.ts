@@ -3,6 +3,7 @@ import { ShellError } from "../base/errors.ts";
 import { after, type Eventually } from "../base/eventually.ts";
 import { LIMITS } from "../base/limits.ts";
 import { nameOf } from "../state/names.ts";
+import { type Options, SET_OPTION_NAMES } from "../state/options.ts";
 import { isIdentifier } from "../syntax/names.ts";
 import type { FunctionDefinition } from "../syntax/tree.ts";
 import { succeed } from "./branches.ts";
@@ -10,6 +11,7 @@ import { SPECIAL_BUILTINS } from "./builtin.ts";
 import { compileLazily } from "./compile.ts";
 import { recover } from "./diagnostics.ts";
 import { EXIT, NORMAL, RETURN, type Run } from "./flow.ts";
+import { setOption } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 import { conclude } from "./step.ts";
 import { isInherited, NO_TRAPS, ON_DEBUG, ON_ERROR, ON_RETURN, runExitTrap, runTrap, setTrap } from "./traps.ts";
@@ -34,6 +36,8 @@ export interface Frame {
   readonly callLine: number;
   readonly args: readonly string[];
   readonly caller: Frame | undefined;
+  /** Set by `local -`: the options to go back to on return. */
+  savedOptions?: Options;
 }
 
 /** Every so many calls deep the JavaScript stack is unwound, so that it does not limit recursion. */
@@ -46,7 +50,11 @@ export function framesOf(shell: Shell): Frame[] {
   return frames;
 }
 
-export function defineFunction(shell: Shell, record: FunctionRecord, run = compileLazily(record.definition.body)): void {
+export function defineFunction(
+  shell: Shell,
+  record: FunctionRecord,
+  run = compileLazily(record.definition.body),
+): void {
   shell.functions.set(record.definition.name, { ...record, run });
 }
 
@@ -58,21 +66,30 @@ export function compileDefinition(definition: FunctionDefinition): Run {
     let error: ShellError | undefined;
     if (/[$'"\\`]/.test(name)) error = new ShellError(`\`${name}': not a valid identifier`);
     else if (shell.options.posix && (SPECIAL_BUILTINS.has(name) || !isIdentifier(name))) {
-      error = new ShellError(`\`${name}': ${SPECIAL_BUILTINS.has(name) ? "is a special builtin" : "not a valid identifier"}`, "shell", 2);
+      error = new ShellError(
+        `\`${name}': ${SPECIAL_BUILTINS.has(name) ? "is a special builtin" : "not a valid identifier"}`,
+        "shell",
+        2,
+      );
     } else if (before?.readonly) error = new ShellError(`${name}: readonly function`);
     if (error) {
       shell.line = definition.endLine;
       return conclude(shell, recover(shell, error));
     }
     const source = shell.frame?.source ?? (shell.facts.inputFlag === "c" ? "environment" : "main");
-    defineFunction(shell, { ...before, definition, source, exported: before?.exported || shell.options.allexport }, run);
+    defineFunction(
+      shell,
+      { ...before, definition, source, exported: before?.exported || shell.options.allexport },
+      run,
+    );
     return succeed(shell);
   };
 }
 
 /** Counts a level of nesting in. The caller counts it out again by lowering `callDepth`. */
 export function descend(shell: Shell, name: string, limit: number = LIMITS.callDepth): Promise<void> | undefined {
-  if (shell.callDepth >= limit) throw new ShellError(`${name}: maximum function nesting level exceeded (${limit})`, "line");
+  if (shell.callDepth >= limit)
+    throw new ShellError(`${name}: maximum function nesting level exceeded (${limit})`, "line");
   return ++shell.callDepth % CALLS_PER_STACK === 0 ? Promise.resolve() : shell.runtime.breathe();
 }
 
@@ -97,19 +114,29 @@ export function returnFrom(shell: Shell, status: number): Eventually<number> {
   });
 }
 
-export function callFunction(shell: Shell, called: ShellFunction, args: readonly string[], lastArgument = ""): Eventually<number> {
+export function callFunction(
+  shell: Shell,
+  called: ShellFunction,
+  args: readonly string[],
+  lastArgument = "",
+): Eventually<number> {
   const { variables, positional, frame, loopDepth, line } = shell;
   const { name } = called.definition;
   const { functionDepth } = variables;
   const ownLimit = Number(variables.get(FUNCNEST)?.value);
   const pause = descend(shell, name, ownLimit > 0 ? Math.min(ownLimit, LIMITS.callDepth) : undefined);
-  const restoreTraps = shell.traps === NO_TRAPS ? undefined : hideTraps(shell, called.traced ? [ON_ERROR] : [ON_DEBUG, ON_ERROR, ON_RETURN]);
+  const restoreTraps =
+    shell.traps === NO_TRAPS
+      ? undefined
+      : hideTraps(shell, called.traced ? [ON_ERROR] : [ON_DEBUG, ON_ERROR, ON_RETURN]);
   shell.frame = { kind: "function", name, source: called.source, callLine: line, args, caller: frame };
   shell.positional = args;
   shell.loopDepth = 0;
   variables.functionDepth = variables.openScope();
 
   const leave = (status: number): number => {
+    const saved = shell.frame?.savedOptions;
+    if (saved) for (const option of SET_OPTION_NAMES) setOption(shell, option, saved[option]);
     variables.closeScope();
     variables.functionDepth = functionDepth;
     shell.frame = frame;
@@ -127,7 +154,10 @@ export function callFunction(shell: Shell, called: ShellFunction, args: readonly
     shell.line = called.definition.line;
     return after(returnFrom(shell, status), leave);
   };
-  const entered = shell.traps[ON_DEBUG] === undefined ? pause : after(pause, () => runTrap(Object.assign(shell, { line: called.definition.line }), ON_DEBUG));
+  const entered =
+    shell.traps[ON_DEBUG] === undefined
+      ? pause
+      : after(pause, () => runTrap(Object.assign(shell, { line: called.definition.line }), ON_DEBUG));
   const status = entered instanceof Promise ? entered.then(() => called.run(shell)) : called.run(shell);
   return typeof status === "number" ? finish(status) : status.then(finish);
 }

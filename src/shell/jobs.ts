@@ -90,9 +90,17 @@ export class Jobs {
 }
 
 /** Tells of a command that a signal has ended, as bash does. */
-export function reportDeath(shell: Shell, { signal, dumpedCore }: Ending, pid: number, command: Command | undefined): void {
+export function reportDeath(
+  shell: Shell,
+  { signal, dumpedCore }: Ending,
+  pid: number,
+  command: Command | undefined,
+): void {
   if (!signal || signal === Signal.SIGINT || signal === Signal.SIGPIPE || shell.inSubstitution) return;
   const core = dumpedCore ? "(core dumped)" : "";
   if (signal === Signal.SIGTERM || shell.traps[signal]) say(shell, `${describeSignal(signal)}${core && ` ${core}`}\n`);
-  else shell.complain(`${String(pid).padStart(5)} ${describeSignal(signal).padEnd(24)}${core && `${core} `}${command ? printCommand(command) : ""}`);
+  else
+    shell.complain(
+      `${String(pid).padStart(5)} ${describeSignal(signal).padEnd(24)}${core && `${core} `}${command ? printCommand(command) : ""}`,
+    );
 }

@@ -17,8 +17,10 @@ export function environmentOf(shell: Shell): string[] {
   for (const [name, visible] of shell.variables.all()) {
     // A local that is not exported, or not set, lets the variable that it hides show through.
     let variable: Variable | undefined = visible;
-    while (variable && (!(variable.flags & EXPORTED) || (variable.value === undefined && !(variable.flags & DYNAMIC)))) variable = variable.hidden;
-    if (variable && !(variable.flags & ARRAY) && name.text !== "_") entries.push(`${name.text}=${contentsOf(shell, { name, variable })}`);
+    while (variable && (!(variable.flags & EXPORTED) || (variable.value === undefined && !(variable.flags & DYNAMIC))))
+      variable = variable.hidden;
+    if (variable && !(variable.flags & ARRAY) && name.text !== "_")
+      entries.push(`${name.text}=${contentsOf(shell, { name, variable })}`);
   }
   for (const [name, { exported, definition }] of shell.functions.entries()) {
     if (exported) entries.push(`BASH_FUNC_${name}%%=${printExportedFunction(definition.body)}`);
@@ -26,7 +28,12 @@ export function environmentOf(shell: Shell): string[] {
   return [...entries, ...shell.facts.foreignEnvironment];
 }
 
-export function launchFrom(shell: Shell, path: string, argv: readonly string[], environment?: readonly string[]): Launch {
+export function launchFrom(
+  shell: Shell,
+  path: string,
+  argv: readonly string[],
+  environment?: readonly string[],
+): Launch {
   const descriptors = new Map<number, number>();
   for (const [fd, file] of shell.table.entries()) {
     if (shell.privateSlots.get(fd) !== file) descriptors.set(fd, file.inKernel().fd);

@@ -21,7 +21,10 @@ export function candidatesFor(shell: Shell, name: string, searchPath = variableT
 export function searchProgram(shell: Shell, name: string, searchPath?: string): string | undefined {
   if (name === "") return undefined;
   const candidates = candidatesFor(shell, name, searchPath);
-  return candidates.find((path) => isExecutable(shell, path)) ?? candidates.find((path) => kindOf(shell.folder.fd, path) === "file");
+  return (
+    candidates.find((path) => isExecutable(shell, path)) ??
+    candidates.find((path) => kindOf(shell.folder.fd, path) === "file")
+  );
 }
 
 /** The path to run for a command name, remembered for the next time. */
@@ -29,9 +32,11 @@ export function findProgram(shell: Shell, name: string): string | undefined {
   if (name.includes("/")) return name;
   const { knownPrograms, options } = shell;
   const known = knownPrograms.get(name);
-  const isUsable = known && options.hashall && (!(options.checkhash || options.posix) || isExecutable(shell, known.path));
+  const isUsable =
+    known && options.hashall && (!(options.checkhash || options.posix) || isExecutable(shell, known.path));
   const path = isUsable ? known.path : searchProgram(shell, name);
   if (path === undefined) return variableText(shell, "PATH") ? undefined : name;
-  if (options.hashall && (isUsable || isExecutable(shell, path))) knownPrograms.set(name, { path, hits: (isUsable ? known.hits : 0) + 1 });
+  if (options.hashall && (isUsable || isExecutable(shell, path)))
+    knownPrograms.set(name, { path, hits: (isUsable ? known.hits : 0) + 1 });
   return path;
 }

@@ -24,7 +24,12 @@ function goesOn(shell: Shell): boolean {
 }
 
 /** Runs the body for as long as `advance` says to. `failure` gives the status if `advance` went wrong. */
-export function loop(shell: Shell, advance: () => Eventually<boolean>, body: Run, failure?: () => number): Eventually<number> {
+export function loop(
+  shell: Shell,
+  advance: () => Eventually<boolean>,
+  body: Run,
+  failure?: () => number,
+): Eventually<number> {
   let status = 0;
   const ranBody = (result: number): boolean => {
     status = result;
@@ -77,12 +82,16 @@ export function compileWhile({ condition, body, until }: While): Run {
 
 export function assignLoopVariable(shell: Shell, name: Name, value: string): void {
   // A nameref is pointed at each word in turn.
-  if ((shell.variables.get(name)?.flags ?? 0) & NAMEREF && !resolve(shell, name).isCircular) shell.variables.force(name, value);
+  if ((shell.variables.get(name)?.flags ?? 0) & NAMEREF && !resolve(shell, name).isCircular)
+    shell.variables.force(name, value);
   else assign(shell, name, value);
 }
 
 /** The start of `for` and `select`, which is to check the name and expand the words. */
-export function compileOverWords(command: For, iterate: (shell: Shell, values: string[], heading: string) => Eventually<number>): Run {
+export function compileOverWords(
+  command: For,
+  iterate: (shell: Shell, values: string[], heading: string) => Eventually<number>,
+): Run {
   const expand = compileWordList(command.words);
   const heading = `${command.kind} ${command.name} in ${command.words.map(({ text }) => text).join(" ")}`;
   const isValid = isIdentifier(command.name);
@@ -106,7 +115,9 @@ export function compileFor(command: For): Run {
     const advance = (): Eventually<boolean> => {
       if (index === values.length) return false;
       const announced = announce(shell, command);
-      return announced === true && !shell.options.xtrace ? next() : after(announced, () => after(trace(shell, heading), next));
+      return announced === true && !shell.options.xtrace
+        ? next()
+        : after(announced, () => after(trace(shell, heading), next));
     };
     return loop(shell, advance, run);
   });
@@ -134,6 +145,11 @@ export function compileArithmeticFor(command: ArithmeticFor): Run {
       prepare = step;
       return after(result === undefined ? result : test(shell), tested);
     };
-    return loop(shell, () => after(prepare(shell), prepared), run, () => (failed ? 1 : 0));
+    return loop(
+      shell,
+      () => after(prepare(shell), prepared),
+      run,
+      () => (failed ? 1 : 0),
+    );
   };
 }

@@ -42,7 +42,13 @@ export function connectStages<T>(count: number, start: (index: number, input?: O
   return results;
 }
 
-export function forkStage(shell: Shell, stage: Command, concurrent: boolean, input?: OpenFile, output?: OpenFile): Shell {
+export function forkStage(
+  shell: Shell,
+  stage: Command,
+  concurrent: boolean,
+  input?: OpenFile,
+  output?: OpenFile,
+): Shell {
   const subshell = shell.fork(concurrent);
   if (input) subshell.table.set(0, input);
   if (input) subshell.redirectedInputs++;
@@ -95,11 +101,16 @@ function compileStages(pipeline: Pipeline): Run {
     } catch (error) {
       return conclude(shell, recover(shell, error));
     }
-    return keepsLast ? after(started[last], (own) => (shell.flow === NORMAL ? awaitAll(shell, started.with(last, own)) : own.status)) : awaitAll(shell, started);
+    return keepsLast
+      ? after(started[last], (own) => (shell.flow === NORMAL ? awaitAll(shell, started.with(last, own)) : own.status))
+      : awaitAll(shell, started);
   };
   return guarded((shell) => {
     shell.line = pipeline.line;
-    return after(inTurn(stages, (stage) => stage.kind === "simple" && announce(shell, stage)), () => (shell.flow === NORMAL ? start(shell) : shell.status));
+    return after(
+      inTurn(stages, (stage) => stage.kind === "simple" && announce(shell, stage)),
+      () => (shell.flow === NORMAL ? start(shell) : shell.status),
+    );
   });
 }
 

@@ -37,7 +37,9 @@ export function substituteProcess(shell: Shell, { direction, body }: ProcessSubs
   shell.table.set(slot, isOutput ? writer : reader);
   shell.substitutionSlots = [...shell.substitutionSlots, slot];
 
-  const process = needsProcess ? startDetached(subshell, body) : new Process(subshell.processId, runToEnd(subshell, compileOnce(body)));
+  const process = needsProcess
+    ? startDetached(subshell, body)
+    : new Process(subshell.processId, runToEnd(subshell, compileOnce(body)));
   shell.jobs.remember(process);
   shell.update({ lastJobPid: process.pid });
   if (isOutput) trackReader(shell.runtime, { process, handle: reopen(writer.fd, Open.handleOnly) });

@@ -43,11 +43,14 @@ function firstBytes(shell: Shell, path: string): string {
 export function failureToRun(shell: Shell, path: string, error: number): ShellError {
   const kind = kindOf(shell.folder.fd, path);
   const failure = (reason: string, status = 126) => new ShellError(`${path}: ${reason}`, "command", status);
-  if (error === -Errno.EAGAIN || error === -Errno.ENOMEM) return new ShellError(`fork: ${describeErrno(error)}`, "line", 126);
+  if (error === -Errno.EAGAIN || error === -Errno.ENOMEM)
+    return new ShellError(`fork: ${describeErrno(error)}`, "line", 126);
   if (kind === "folder") return failure(describeErrno(Errno.EISDIR));
   if (error === -Errno.ENOEXEC) return failure(`cannot execute binary file: ${describeErrno(error)}`);
-  if (error === -Errno.ENOENT) return failure(kind ? "cannot execute: required file not found" : describeErrno(error), 127);
-  const interpreter = error === -Errno.EACCES && isExecutable(shell, path) && /^#!\s*(\S+)/.exec(firstBytes(shell, path))?.[1];
+  if (error === -Errno.ENOENT)
+    return failure(kind ? "cannot execute: required file not found" : describeErrno(error), 127);
+  const interpreter =
+    error === -Errno.EACCES && isExecutable(shell, path) && /^#!\s*(\S+)/.exec(firstBytes(shell, path))?.[1];
   return failure(`${interpreter ? `${interpreter}: bad interpreter: ` : ""}${describeErrno(error)}`);
 }
 
@@ -83,7 +86,13 @@ function notFound(shell: Shell, argv: string[]): Eventually<number> {
   }
   const subshell = shell.fork();
   subshell.functions.delete("command_not_found_handle");
-  return after(foreground(shell, runToEnd(subshell, () => callFunction(subshell, handler, argv))), ({ status }) => status);
+  return after(
+    foreground(
+      shell,
+      runToEnd(subshell, () => callFunction(subshell, handler, argv)),
+    ),
+    ({ status }) => status,
+  );
 }
 
 /** The program would be one level deeper than the shell that it replaces, and is not. */
@@ -91,14 +100,22 @@ function atSameLevel(entry: string): string {
   return entry.startsWith("SHLVL=") ? `SHLVL=${Math.max(Number(entry.slice(6)) - 1, 0) || 0}` : entry;
 }
 
-function start(shell: Shell, argv: string[], { isLast, replaces, path: given, environment }: ProgramOptions): Eventually<number> {
+function start(
+  shell: Shell,
+  argv: string[],
+  { isLast, replaces, path: given, environment }: ProgramOptions,
+): Eventually<number> {
   const path = given ?? findProgram(shell, argv[0]);
   if (path === undefined) return notFound(shell, argv);
   const { runtime, command } = shell;
-  const takesOver = replaces || (isLast && (shell.traps === NO_TRAPS || !shell.traps.some(Boolean)) && !shell.pendingOutput);
+  const takesOver =
+    replaces || (isLast && (shell.traps === NO_TRAPS || !shell.traps.some(Boolean)) && !shell.pendingOutput);
   const leavesNothingBehind = runtime.subshells.size === 0 && (replaces || runtime.outputReaders.size === 0);
   if (takesOver && shell.isWholeProcess && leavesNothingBehind) {
-    becomeProgram(shell, launchFrom(shell, path, argv, environment ?? [...environmentOf(shell).map(atSameLevel), `_=${path}`]));
+    becomeProgram(
+      shell,
+      launchFrom(shell, path, argv, environment ?? [...environmentOf(shell).map(atSameLevel), `_=${path}`]),
+    );
   }
   const launch = launchFrom(shell, path, argv, environment);
   let pid = spawn(launch);

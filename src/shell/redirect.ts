@@ -3,7 +3,14 @@ import { ShellError } from "../base/errors.ts";
 import { after, catching, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
 import { openPath } from "../descriptors/open.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
-import { ambiguous, applyOperation, type Opener, type Operation, operationOf, slotOf } from "../descriptors/operations.ts";
+import {
+  ambiguous,
+  applyOperation,
+  type Opener,
+  type Operation,
+  operationOf,
+  slotOf,
+} from "../descriptors/operations.ts";
 import { openText } from "../descriptors/pipe.ts";
 import type { Undo } from "../descriptors/table.ts";
 import { readTarget, resolve } from "../expand/access.ts";
@@ -37,7 +44,8 @@ export function compileOperation(redirect: Redirect): (shell: Shell) => Eventual
   const { target, operator } = redirect;
   const toOperation = (text: string): Operation => operationOf(redirect, text);
   const asText = compileText(target.parts);
-  if (operator.startsWith("<<") || constantField(target) !== undefined) return (shell) => after(asText(shell), toOperation);
+  if (operator.startsWith("<<") || constantField(target) !== undefined)
+    return (shell) => after(asText(shell), toOperation);
   const asFields = compileFields(target);
   return (shell) => {
     if (shell.options.posix) return after(asText(shell), toOperation);
@@ -58,15 +66,18 @@ function applyNamed(shell: Shell, variable: string, operation: Operation, undo: 
     return applyOperation(table, Number(fd), operation, openerFor(shell));
   }
   const fd = table.firstFree(FIRST_NAMED_SLOT, 1);
-  return after(applyOperation(table, fd, operation, openerFor(shell), shell.options.varredir_close ? undo : undefined), () => {
-    try {
-      assignReference(shell, reference, String(fd));
-    } catch (error) {
-      table.set(fd, undefined);
-      if (error instanceof ShellError) shell.complain(error.message);
-      throw new ShellError(`${variable}: cannot assign fd to variable`);
-    }
-  });
+  return after(
+    applyOperation(table, fd, operation, openerFor(shell), shell.options.varredir_close ? undo : undefined),
+    () => {
+      try {
+        assignReference(shell, reference, String(fd));
+      } catch (error) {
+        table.set(fd, undefined);
+        if (error instanceof ShellError) shell.complain(error.message);
+        throw new ShellError(`${variable}: cannot assign fd to variable`);
+      }
+    },
+  );
 }
 
 function compileRedirect(redirect: Redirect): (shell: Shell, undo: Undo<OpenFile>) => Eventually<void> {
@@ -74,7 +85,11 @@ function compileRedirect(redirect: Redirect): (shell: Shell, undo: Undo<OpenFile
   const fd = slotOf(redirect);
   const apply = (shell: Shell, operation: Operation, undo: Undo<OpenFile>): Eventually<void> => {
     if (redirect.variable !== undefined) return applyNamed(shell, redirect.variable, operation, undo);
-    if (fd > 9 && operation.kind !== "close" && fd >= (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft) {
+    if (
+      fd > 9 &&
+      operation.kind !== "close" &&
+      fd >= (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft
+    ) {
       throw new ShellError(`${fd}: Bad file descriptor`);
     }
     return applyOperation(shell.table, fd, operation, openerFor(shell), undo);
@@ -106,7 +121,10 @@ export function compileRedirections(redirects: readonly Redirect[]): Redirecting
     return after(failure, (status) => {
       if (status !== undefined) return onFailure ? onFailure(status) : status;
       if (rules === "permanent" || rules === "last") table.keep(undo);
-      return after(catching(run, (error) => recover(shell, error, "line")), restore);
+      return after(
+        catching(run, (error) => recover(shell, error, "line")),
+        restore,
+      );
     });
   };
 }
@@ -117,10 +135,18 @@ export function compileRedirected({ body, redirects, line }: Redirected): Run {
   const inputs = redirects.some((each) => each.variable === undefined && slotOf(each) === 0) ? 1 : 0;
   const runInside = (shell: Shell, isLast?: boolean): Eventually<number> => {
     shell.redirectedInputs += inputs;
-    return ensuring(() => run(shell, isLast), () => (shell.redirectedInputs -= inputs));
+    return ensuring(
+      () => run(shell, isLast),
+      () => (shell.redirectedInputs -= inputs),
+    );
   };
   return (shell, isLast) => {
     shell.line = line;
-    return redirect(shell, () => runInside(shell, isLast), isLast && !shell.traps[0] ? "last" : "usual", (status) => conclude(shell, status));
+    return redirect(
+      shell,
+      () => runInside(shell, isLast),
+      isLast && !shell.traps[0] ? "last" : "usual",
+      (status) => conclude(shell, status),
+    );
   };
 }

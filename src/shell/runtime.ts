@@ -9,6 +9,10 @@ const TIME_SLICE_MS = 8;
 
 let nextVirtualPid = FIRST_VIRTUAL_PID + (process.pid % 32768) * 32768;
 
+export function isVirtualPid(pid: number): boolean {
+  return pid >= FIRST_VIRTUAL_PID;
+}
+
 export interface Host {
   readonly builtins: ReadonlyMap<string, Builtin>;
   /** The path of fdsh's program, for shell code that needs a process of its own. */
@@ -24,6 +28,8 @@ export class Runtime {
   readonly outputReaders = new Set<OutputReader>();
   /** One for each new fdsh process that is not yet running its commands. */
   readonly startups = new Set<Promise<void>>();
+  /** How to put back each terminal that a `read` has changed, should the script end during it. */
+  readonly terminalRestorers = new Set<() => void>();
   private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
   private sliceEnd = 0;
 
@@ -31,6 +37,13 @@ export class Runtime {
 
   virtualPid(): number {
     return nextVirtualPid++;
+  }
+
+  borrowTerminal(restore: () => void): () => void {
+    this.terminalRestorers.add(restore);
+    return () => {
+      if (this.terminalRestorers.delete(restore)) restore();
+    };
   }
 
   /** Called on each turn of a loop and each call. Now and then it lets signals and other commands in. */

@@ -31,7 +31,11 @@ function resumeAfterAbort(shell: Shell): void {
   if (shell.flow === ABORT && shell.subshellDepth === 0 && !shell.parent) shell.flow = NORMAL;
 }
 
-export function* runLines(shell: Shell, reader: ScriptReader, { origin, isLast, more, onSingleLine }: Reading): Steps<number> {
+export function* runLines(
+  shell: Shell,
+  reader: ScriptReader,
+  { origin, isLast, more, onSingleLine }: Reading,
+): Steps<number> {
   let status = 0;
   for (let count = 0; shell.flow === NORMAL; ) {
     let next: ReturnType<ScriptReader["next"]>;
@@ -75,10 +79,15 @@ export interface TextOptions {
   readonly traced?: boolean;
 }
 
-export function runText(shell: Shell, text: string, { origin, line = shell.line, traced = true }: TextOptions): Eventually<number> {
+export function runText(
+  shell: Shell,
+  text: string,
+  { origin, line = shell.line, traced = true }: TextOptions,
+): Eventually<number> {
   const { aliases, extglob } = dialectOf(shell);
   const { verbose, noexec } = shell.options;
-  const key = aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
+  const key =
+    aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
   const onSingleLine = (run: Run): void => {
     if (compiledTexts.size >= CACHE_SIZE) compiledTexts.clear();
     if (key) compiledTexts.set(key, run);
@@ -86,18 +95,24 @@ export function runText(shell: Shell, text: string, { origin, line = shell.line,
   const known = key === undefined ? undefined : compiledTexts.get(key);
   const { traceDepth, line: outerLine } = shell;
   if (traced) shell.traceDepth++;
-  return after(known ? known(shell) : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine })), (status) => {
-    shell.traceDepth = traceDepth;
-    shell.line = outerLine;
-    resumeAfterAbort(shell);
-    return status;
-  });
+  return after(
+    known ? known(shell) : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine })),
+    (status) => {
+      shell.traceDepth = traceDepth;
+      shell.line = outerLine;
+      resumeAfterAbort(shell);
+      return status;
+    },
+  );
 }
 
 /** The text of a script file, as it would be had it been saved on Linux. */
 export function loadScript(shell: Shell, path: string): Eventually<string> {
   return after(openPath(shell, path, "read", shell), (file) => {
-    const text = ensuring(() => perform(readThrough(file.inKernel(), shell, "", path)), () => file.release());
+    const text = ensuring(
+      () => perform(readThrough(file.inKernel(), shell, "", path)),
+      () => file.release(),
+    );
     return after(text, (bytes) => {
       if (typeof bytes === "number") throw new OpenFailure(path, bytes);
       const script = cleanScript(bytes);

@@ -30,7 +30,8 @@ function menu(choices: readonly string[], screenWidth: number, utf8: boolean): s
   for (let row = 0; row < rows; row++) {
     for (let index = row, column = 0; index < choices.length; index += rows, column += cellWidth) {
       const cell = `${String(index + 1).padStart(column === 0 ? String(rows).length : digits)}) ${choices[index]}`;
-      text += cell + (index + rows < choices.length ? padding(column + countChars(cell, utf8), column + cellWidth) : "\n");
+      text +=
+        cell + (index + rows < choices.length ? padding(column + countChars(cell, utf8), column + cellWidth) : "\n");
     }
   }
   return text;
@@ -64,6 +65,13 @@ export function compileSelect(command: For): Run {
       } else assignLoopVariable(shell, nameOf(command.name), choices[Number(parseDecimal(reply)) - 1] ?? "");
       return !ended;
     }
-    return after(trace(shell, heading), () => loop(shell, () => perform(advance()), run, () => (ended ? 1 : 0)));
+    return after(trace(shell, heading), () =>
+      loop(
+        shell,
+        () => perform(advance()),
+        run,
+        () => (ended ? 1 : 0),
+      ),
+    );
   });
 }

@@ -52,7 +52,8 @@ export function variableChanged(shell: Shell, name: Name): void {
       break;
     case "BASH_XTRACEFD": {
       const fd = readText(shell, name);
-      if (fd && !shell.table.get(Number(fd))) shell.complain(`BASH_XTRACEFD: ${fd}: invalid value for trace file descriptor`);
+      if (fd && !shell.table.get(Number(fd)))
+        shell.complain(`BASH_XTRACEFD: ${fd}: invalid value for trace file descriptor`);
       break;
     }
     default:

@@ -106,6 +106,7 @@ export class Shell implements Context, Place, Waiter {
   wake: (() => void) | undefined;
   mustNotWait = 0;
   substitutionStatus = 0;
+  timesPositionalSet = 0;
   /** The slots of the process substitutions that the current commands have open. */
   substitutionSlots: readonly number[] = [];
   /** The expanded `( … )` of a declaration's arguments, by position. */
@@ -114,6 +115,7 @@ export class Shell implements Context, Place, Waiter {
   onLaunch: ((process: Process) => void) | undefined;
   /** For a job under `set -m`, which gets a process group of its own. */
   leadsGroup = false;
+  seesParentJobs = true;
   /** The program that has taken this subshell's place. */
   program: Process | undefined;
   randomState: { readonly seed: number; readonly last: number } | undefined;
@@ -202,7 +204,8 @@ export class Shell implements Context, Place, Waiter {
     const { facts } = this;
     if (name === "?") return String(this.status);
     if (name === "0") return facts.name;
-    if (name === "-") return optionLetters(this.options).replace(/(?=[k-zA-Z])|$/, facts.interactive ? "i" : "") + facts.inputFlag;
+    if (name === "-")
+      return optionLetters(this.options).replace(/(?=[k-zA-Z])|$/, facts.interactive ? "i" : "") + facts.inputFlag;
     return (name === "$" ? facts.pid : facts.lastJobPid)?.toString();
   }
 

@@ -1,7 +1,14 @@
 /** Signals are recorded when they come, and acted on between commands or during a wait. */
 import { Interrupted, untilSettled } from "../descriptors/waiting.ts";
 import type { Ending } from "../sys/children.ts";
-import { canListenTo, type Disposition, HIGHEST_SIGNAL, isFatalByDefault, Signal, setDisposition } from "../sys/signals.ts";
+import {
+  canListenTo,
+  type Disposition,
+  HIGHEST_SIGNAL,
+  isFatalByDefault,
+  Signal,
+  setDisposition,
+} from "../sys/signals.ts";
 import { exitWith } from "./flow.ts";
 import type { Shell } from "./shell.ts";
 
@@ -12,7 +19,8 @@ const TERMINATING = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTAL
 
 export function deliver(shell: Shell, signal: number): void {
   const action = signal === Signal.SIGKILL ? undefined : shell.traps[signal];
-  if (action === "" || (action === undefined && (!isFatalByDefault(signal) || (signal === SIGQUIT && !shell.parent)))) return;
+  if (action === "" || (action === undefined && (!isFatalByDefault(signal) || (signal === SIGQUIT && !shell.parent))))
+    return;
   if (!shell.pendingSignals.includes(signal)) shell.pendingSignals = [...shell.pendingSignals, signal];
   shell.hasNews = true;
   shell.wake?.();
@@ -26,7 +34,9 @@ export function dropSignal(shell: Shell, signal: number): void {
 export function dieOfPendingSignal(shell: Shell): boolean {
   const fatal = shell.pendingSignals.find((signal) => {
     // Whether Ctrl-C ends the script is for the running program to decide.
-    return signal === Signal.SIGKILL || (shell.traps[signal] === undefined && !(signal === SIGINT && shell.awaitsChild));
+    return (
+      signal === Signal.SIGKILL || (shell.traps[signal] === undefined && !(signal === SIGINT && shell.awaitsChild))
+    );
   });
   if (fatal === undefined) return false;
   dropSignal(shell, fatal);
@@ -46,13 +56,15 @@ export async function awaitForeground<T extends Ending>(shell: Shell, ended: Pro
   try {
     ending = await untilSettled(shell, ended);
     // A signal to the whole group may reach this process a moment after it has ended the child.
-    if (ending.signal && ending.signal !== SIGPIPE && !shell.hasNews) await new Promise((resolve) => setTimeout(resolve, 1));
+    if (ending.signal && ending.signal !== SIGPIPE && !shell.hasNews)
+      await new Promise((resolve) => setTimeout(resolve, 1));
   } finally {
     shell.awaitsChild = false;
   }
   if (ending.signal !== SIGINT && shell.traps[SIGINT] === undefined && shell.hasNews) dropSignal(shell, SIGINT);
   // If it reached both the process and this child, it was for the group, and so for this subshell too.
-  if (ending.signal && ending.signal !== SIGINT && shell.root.pendingSignals.includes(ending.signal)) deliver(shell, ending.signal);
+  if (ending.signal && ending.signal !== SIGINT && shell.root.pendingSignals.includes(ending.signal))
+    deliver(shell, ending.signal);
   shell.attend();
   return ending;
 }
@@ -66,7 +78,8 @@ function dispositionOf(shell: Shell, signal: number): Disposition {
   return () => {
     deliver(shell, signal);
     // The terminal sends these to every process of the script, and bash's subshells are processes.
-    if (signal === SIGINT || signal === SIGQUIT) for (const subshell of shell.runtime.subshells) deliver(subshell, signal);
+    if (signal === SIGINT || signal === SIGQUIT)
+      for (const subshell of shell.runtime.subshells) deliver(subshell, signal);
   };
 }
 
@@ -86,4 +99,9 @@ export function takeOverSignals(shell: Shell): void {
 
 export function ignoredSignals({ traps }: Shell): number[] {
   return traps.flatMap((action, signal) => (action === "" && signal > 0 && signal <= HIGHEST_SIGNAL ? [signal] : []));
+}
+
+/** For a process whose script has ended: nothing is left to act on a signal, so each does what it usually does. */
+export function releaseSignals(): void {
+  for (const signal of TERMINATING) setDisposition(signal, "default");
 }

@@ -42,7 +42,9 @@ export const dispatch: Execute = (shell, fields, isLast) => {
 function rulesFor(shell: Shell, fields: readonly string[]): RedirectionRules {
   const [name] = fields;
   if (namesProgram(shell, name)) return "program";
-  const isExec = !shell.functions.get(name) && fields.find((field) => field !== "command" && field !== "--" && field !== "-p") === "exec";
+  const isExec =
+    !shell.functions.get(name) &&
+    fields.find((field) => field !== "command" && field !== "--" && field !== "-p") === "exec";
   return isExec ? "permanent" : "usual";
 }
 
@@ -50,14 +52,23 @@ function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
   if (redirects.length === 0) return execute;
   const redirect = compileRedirections(redirects);
   return (shell, fields, isLast) => {
-    const failed = isSpecial(shell, fields[0]) && !shell.facts.interactive ? (status: number) => exitWith(shell, status) : undefined;
+    const failed =
+      isSpecial(shell, fields[0]) && !shell.facts.interactive ? (status: number) => exitWith(shell, status) : undefined;
     // Nothing is put back after the last command, so the files that it replaces can close at once.
-    return redirect(shell, () => execute(shell, fields, isLast), isLast && shell.parent && !shell.traps[0] ? "last" : rulesFor(shell, fields), failed);
+    return redirect(
+      shell,
+      () => execute(shell, fields, isLast),
+      isLast && shell.parent && !shell.traps[0] ? "last" : rulesFor(shell, fields),
+      failed,
+    );
   };
 }
 
 function traced(execute: Execute): Execute {
-  return (shell, fields, isLast) => (shell.options.xtrace ? after(traceWords(shell, fields), () => execute(shell, fields, isLast)) : execute(shell, fields, isLast));
+  return (shell, fields, isLast) =>
+    shell.options.xtrace
+      ? after(traceWords(shell, fields), () => execute(shell, fields, isLast))
+      : execute(shell, fields, isLast);
 }
 
 /** In POSIX mode the assignments in front of a special builtin stay. */
@@ -95,7 +106,10 @@ function compileWithBindings(command: Simple): Execute {
       return inScope(shell, () => after(bind(shell, bindings), () => dispatch(shell, fields, isLast)));
     }
     bindingsOf.set(fields, bindings);
-    return after(inScope(shell, () => bind(shell, bindings)), () => execute(shell, fields, isLast));
+    return after(
+      inScope(shell, () => bind(shell, bindings)),
+      () => execute(shell, fields, isLast),
+    );
   };
 }
 

@@ -8,8 +8,20 @@ import { updateLocale } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 
 const PLAIN_FIELDS = [
-  "facts", "options", "positional", "umask", "status", "pipeStatus", "lastArgument", "line", "callDepth",
-  "conditionDepth", "subshellDepth", "traceDepth", "inSubstitution", "redirectedInputs",
+  "facts",
+  "options",
+  "positional",
+  "umask",
+  "status",
+  "pipeStatus",
+  "lastArgument",
+  "line",
+  "callDepth",
+  "conditionDepth",
+  "subshellDepth",
+  "traceDepth",
+  "inSubstitution",
+  "redirectedInputs",
 ] as const;
 
 type SavedContents = string | number | null | { keyed: boolean; entries: [string, string][] };
@@ -63,7 +75,9 @@ export function takeSnapshot(shell: Shell, command: Command, slots: number[], re
     aliases: shell.aliases.entries(),
     traps: shell.traps,
     limits: [...shell.limits].map(([resource, { soft, hard }]) => [resource, String(soft), String(hard)]),
-    frames: framesOf(shell).map((frame) => ({ ...frame, caller: undefined })).reverse(),
+    frames: framesOf(shell)
+      .map((frame) => ({ ...frame, caller: undefined }))
+      .reverse(),
   };
 }
 
@@ -77,6 +91,8 @@ export function restoreSnapshot(shell: Shell, snapshot: Snapshot): void {
   for (const [name, value] of snapshot.aliases) shell.aliases.set(name, value);
   for (const frame of snapshot.frames) shell.frame = { ...frame, caller: shell.frame };
   shell.traps = snapshot.traps.map((action) => action ?? undefined);
-  shell.limits = new Map(snapshot.limits.map(([resource, soft, hard]) => [resource, { soft: BigInt(soft), hard: BigInt(hard) }]));
+  shell.limits = new Map(
+    snapshot.limits.map(([resource, soft, hard]) => [resource, { soft: BigInt(soft), hard: BigInt(hard) }]),
+  );
   updateLocale(shell);
 }

@@ -44,15 +44,18 @@ function importEnvironment(shell: Shell, environment: readonly string[]): void {
     const [name, value] = [entry.slice(0, equals), entry.slice(equals + 1)];
     if (equals < 1) continue;
     if (isIdentifier(name)) Object.assign(shell.variables.bind(nameOf(name), 0), { value, flags: EXPORTED });
-    else if (/^BASH_FUNC_[^/]+%%$/.test(name) && value.startsWith("() {")) importFunction(shell, name.slice(10, -2), value);
+    else if (/^BASH_FUNC_[^/]+%%$/.test(name) && value.startsWith("() {"))
+      importFunction(shell, name.slice(10, -2), value);
     else foreignEnvironment.push(entry);
   }
   shell.update({ foreignEnvironment });
 }
 
 function importOptions(shell: Shell): void {
-  for (const name of variableText(shell, "SHELLOPTS")?.split(":") ?? []) if (isSetOption(name)) setOption(shell, name, true);
-  for (const name of variableText(shell, "BASHOPTS")?.split(":") ?? []) if (isShoptOption(name)) setOption(shell, name, true);
+  for (const name of variableText(shell, "SHELLOPTS")?.split(":") ?? [])
+    if (isSetOption(name)) setOption(shell, name, true);
+  for (const name of variableText(shell, "BASHOPTS")?.split(":") ?? [])
+    if (isShoptOption(name)) setOption(shell, name, true);
   if (variableText(shell, "POSIXLY_CORRECT") !== undefined) setOption(shell, "posix", true);
 }
 
@@ -69,9 +72,15 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   };
 
   const pwd = inherited("PWD") ?? "";
-  shell.update({ pwd: !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : (physicalPath(shell.folder) ?? pwd) });
+  shell.update({
+    pwd: !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : (physicalPath(shell.folder) ?? pwd),
+  });
   set("PWD", shell.facts.pwd, EXPORTED);
-  set("OLDPWD", kindOf(shell.folder.fd, inherited("OLDPWD") ?? "") === "folder" ? inherited("OLDPWD") : undefined, EXPORTED);
+  set(
+    "OLDPWD",
+    kindOf(shell.folder.fd, inherited("OLDPWD") ?? "") === "folder" ? inherited("OLDPWD") : undefined,
+    EXPORTED,
+  );
   set("SHLVL", Math.max((Number.parseInt(inherited("SHLVL") ?? "", 10) || 0) + 1, 0), EXPORTED);
   const machine = MACHINES[process.arch] ?? process.arch;
   const system = `${machine}-${process.arch === "x64" ? "pc" : "unknown"}-linux-gnu`;

@@ -11,7 +11,8 @@ type Located = Extract<Command, { line: number }>;
 /** Records a status that `set -e` and the ERR trap apply to. */
 export function conclude(shell: Shell, status: number): Eventually<number> {
   shell.status = status;
-  const isFailure = status !== 0 && shell.conditionDepth === 0 && (shell.options.errexit || shell.traps[ON_ERROR] !== undefined);
+  const isFailure =
+    status !== 0 && shell.conditionDepth === 0 && (shell.options.errexit || shell.traps[ON_ERROR] !== undefined);
   return isFailure || shell.hasNews ? perform(followUp(shell, isFailure)) : status;
 }
 
@@ -33,7 +34,10 @@ export function announce(shell: Shell, command: Located): Eventually<boolean> {
   shell.line = command.line;
   if (shell.runningTraps.length === 0) shell.command = command;
   if (shell.traps[ON_DEBUG] === undefined) return true;
-  return after(runTrap(shell, ON_DEBUG), (status) => shell.flow === NORMAL && !(status !== 0 && shell.options.extdebug));
+  return after(
+    runTrap(shell, ON_DEBUG),
+    (status) => shell.flow === NORMAL && !(status !== 0 && shell.options.extdebug),
+  );
 }
 
 /** Catches what a command's expansions throw. */
@@ -41,7 +45,9 @@ export function guarded(body: Run): Run {
   return (shell, isLast) => {
     try {
       const status = body(shell, isLast);
-      return typeof status === "number" ? status : status.catch((error) => (shell.status = recover(shell, error, "line")));
+      return typeof status === "number"
+        ? status
+        : status.catch((error) => (shell.status = recover(shell, error, "line")));
     } catch (error) {
       shell.status = recover(shell, error, "line");
       return shell.status;

@@ -22,7 +22,9 @@ export function runToEnd(shell: Shell, run: Run): Eventually<Ending> {
   };
   const finish = (status: number): Eventually<Ending> => {
     if (shell.flow !== EXIT) exitWith(shell, status);
-    return shell.traps[0] || shell.pendingOutput ? after(runExitTrap(shell), () => after(shell.pendingOutput, end)) : end();
+    return shell.traps[0] || shell.pendingOutput
+      ? after(runExitTrap(shell), () => after(shell.pendingOutput, end))
+      : end();
   };
   if (shell.parent) subshells.add(shell);
   let status: Eventually<number>;
@@ -44,6 +46,7 @@ export function compileSubshell(command: Subshell): Run {
   return step(command, (shell) => {
     const subshell = shell.fork();
     subshell.loopDepth = 0;
+    subshell.seesParentJobs = false;
     shell.line = command.line;
     return after(foreground(shell, runToEnd(subshell, body)), (ending) => {
       if (ending.signal) reportDeath(shell, ending, subshell.processId, command);

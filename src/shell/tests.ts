@@ -14,21 +14,31 @@ import type { Shell } from "./shell.ts";
 
 type UnaryTest = (shell: Shell, operand: string) => boolean;
 
-const metadata = (shell: Shell, path: string): Metadata | undefined => metadataOf(shell.folder.fd, kernelPath(shell, path));
+const metadata = (shell: Shell, path: string): Metadata | undefined =>
+  metadataOf(shell.folder.fd, kernelPath(shell, path));
 
-const isKind = (kind: FileKind): UnaryTest => (shell, path) => kindOf(shell.folder.fd, kernelPath(shell, path)) === kind;
+const isKind =
+  (kind: FileKind): UnaryTest =>
+  (shell, path) =>
+    kindOf(shell.folder.fd, kernelPath(shell, path)) === kind;
 
-const permits = (access: number): UnaryTest => (shell, path) => mayAccess(shell.folder.fd, kernelPath(shell, path), access);
+const permits =
+  (access: number): UnaryTest =>
+  (shell, path) =>
+    mayAccess(shell.folder.fd, kernelPath(shell, path), access);
 
-const has = (check: (file: Metadata) => boolean): UnaryTest => (shell, path) => {
-  const file = metadata(shell, path);
-  return file !== undefined && check(file);
-};
+const has =
+  (check: (file: Metadata) => boolean): UnaryTest =>
+  (shell, path) => {
+    const file = metadata(shell, path);
+    return file !== undefined && check(file);
+  };
 
 const exists: UnaryTest = (shell, path) => kindOf(shell.folder.fd, kernelPath(shell, path)) !== undefined;
 
 const isLink: UnaryTest = (shell, path) =>
-  kindOf(shell.folder.fd, slotNamedBy(path) && path.includes("/fd/") ? kernelPath(shell, path) : path, false) === "link";
+  kindOf(shell.folder.fd, slotNamedBy(path) && path.includes("/fd/") ? kernelPath(shell, path) : path, false) ===
+  "link";
 
 export const UNARY_TESTS: ReadonlyMap<string, UnaryTest> = new Map<string, UnaryTest>([
   ["-n", (_, text) => text !== ""],
@@ -64,7 +74,10 @@ export function isTerminalAt(shell: Shell, fd: number): boolean {
   return file instanceof KernelFile && isTerminal(file.fd);
 }
 
-export const INTEGER_TESTS: ReadonlyMap<string, (a: Integer, b: Integer) => boolean> = new Map<string, (a: Integer, b: Integer) => boolean>([
+export const INTEGER_TESTS: ReadonlyMap<string, (a: Integer, b: Integer) => boolean> = new Map<
+  string,
+  (a: Integer, b: Integer) => boolean
+>([
   ["-eq", (a, b) => a === b],
   ["-ne", (a, b) => a !== b],
   ["-lt", (a, b) => a < b],

@@ -63,7 +63,8 @@ export function runPendingTraps(shell: Shell): Eventually<void> {
 
 /** Runs the EXIT trap, once, for a shell that is ending. Gives the status to end with. */
 export function runExitTrap(shell: Shell): Eventually<number> {
-  if (!shell.traps[ON_EXIT] || shell.runningTraps.includes(ON_EXIT) || shell.killedBy === Signal.SIGKILL) return shell.exitStatus;
+  if (!shell.traps[ON_EXIT] || shell.runningTraps.includes(ON_EXIT) || shell.killedBy === Signal.SIGKILL)
+    return shell.exitStatus;
   if (!shell.killedBy) shell.status = shell.exitStatus;
   shell.loopDepth = 0;
   return after(runTrap(shell, ON_EXIT), () => {

@@ -6,7 +6,18 @@ export interface Name {
   readonly watched: boolean;
 }
 
-const WATCHED = new Set(["IFS", "PATH", "OPTIND", "POSIXLY_CORRECT", "BASH_XTRACEFD", "GLOBIGNORE", "LANG", "LC_ALL", "LC_CTYPE", "LC_COLLATE"]);
+const WATCHED = new Set([
+  "IFS",
+  "PATH",
+  "OPTIND",
+  "POSIXLY_CORRECT",
+  "BASH_XTRACEFD",
+  "GLOBIGNORE",
+  "LANG",
+  "LC_ALL",
+  "LC_CTYPE",
+  "LC_COLLATE",
+]);
 
 const byText = new Map<string, Name>();
 const bySlot: Name[] = [];

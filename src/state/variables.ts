@@ -14,6 +14,9 @@ export const ASSOCIATIVE = 512;
 /** The shell works out the value at each use, as for RANDOM. */
 export const DYNAMIC = 1024;
 
+/** Set by an assignment in front of a command. */
+export const TEMPORARY = 2048;
+
 export const ARRAY = INDEXED | ASSOCIATIVE;
 
 /** A number stands for its decimal text, and spares arithmetic the conversions. Undefined is declared but unset. */
@@ -56,7 +59,8 @@ export class Variables {
   /** Pass `concurrent` if this store goes on being used while the copy is. */
   fork(onChange: (name: Name) => void, concurrent: boolean): Variables {
     // The copy may outlive this store too, so no ancestor may change what it can see.
-    if (concurrent) for (let store: Variables | undefined = this; store; store = store.parent) store.owner = ++lastOwner;
+    if (concurrent)
+      for (let store: Variables | undefined = this; store; store = store.parent) store.owner = ++lastOwner;
     const copy = new Variables(onChange, this.slots.slice(), this);
     copy.depth = this.depth;
     copy.functionDepth = this.functionDepth;
@@ -77,7 +81,8 @@ export class Variables {
   /** The common assignment, with nothing to check, convert or copy. Says whether it was one. */
   setIfPlain(name: Name, value: string | number): boolean {
     const variable = this.slots[name.slot];
-    if (variable === undefined || variable.owner !== this.owner || variable.flags > EXPORTED || name.watched) return false;
+    if (variable === undefined || variable.owner !== this.owner || variable.flags > EXPORTED || name.watched)
+      return false;
     variable.value = value;
     return true;
   }

@@ -32,7 +32,9 @@ export class AliasedText {
     let first: Word | undefined;
     const consider = (word: Word | undefined): void => {
       if (!word || aliases.get(word.text) === undefined || (first && first.pos < word.pos)) return;
-      const isOwnValue = this.splices.some(({ name, start, end }) => name === word.text && start <= word.pos && word.pos < end);
+      const isOwnValue = this.splices.some(
+        ({ name, start, end }) => name === word.text && start <= word.pos && word.pos < end,
+      );
       if (!isOwnValue) first = word;
     };
     for (const statement of statements) {

@@ -96,7 +96,11 @@ export class Converter {
         return { kind: "conditional", line: this.lineAt(node.end), condition: this.condition(node.expression) };
       case "ArithmeticCommand": {
         const line = this.lineAt(node.end);
-        return { kind: "arithmetic", line, expression: this.word({ text: node.body, pos: node.pos + 2 }, "arithmetic") };
+        return {
+          kind: "arithmetic",
+          line,
+          expression: this.word({ text: node.body, pos: node.pos + 2 }, "arithmetic"),
+        };
       }
       case "Function": {
         const [line, endLine] = [this.lineAt(node.pos), this.lineAt(node.end)];
@@ -104,7 +108,12 @@ export class Converter {
         return { kind: "function", line, endLine, name: node.name.text, body };
       }
       case "Coproc":
-        return { kind: "coproc", line: this.lineAt(node.pos), name: node.name?.text ?? "COPROC", body: this.command(node.body) };
+        return {
+          kind: "coproc",
+          line: this.lineAt(node.pos),
+          name: node.name?.text ?? "COPROC",
+          body: this.command(node.body),
+        };
     }
   }
 
@@ -116,7 +125,10 @@ export class Converter {
   /** unbash always reads extended patterns, and bash only while `extglob` is on. */
   private argument(node: Unbash.Word): Tree.Word {
     const word = this.word(node);
-    if (this.dialect.extglob === false && word.parts.some((part) => part.kind === "text" && !part.quoted && /[?*+@!]\(/.test(part.text))) {
+    if (
+      this.dialect.extglob === false &&
+      word.parts.some((part) => part.kind === "text" && !part.quoted && /[?*+@!]\(/.test(part.text))
+    ) {
       throw unexpectedToken(this.source, node.pos + node.text.search(/[?*+@!]\(/) + 1);
     }
     return word;
@@ -169,8 +181,16 @@ export class Converter {
     if (!quoted && text.includes("\\\n")) text = text.replace(/\\[^]/g, (pair) => (pair === "\\\n" ? "" : pair));
     if (operator === "<<-") text = text.replace(/(^|\n)\t+/g, "$1");
     if (text !== "" && !text.endsWith("\n")) text += "\n";
-    const parts: Tree.Part[] = quoted ? [{ kind: "text", text, quoted }] : readDeferred(text, "document", { line: this.line });
-    return { operator, fd, variable, target: { kind: "word", text, parts }, delimiter: { text: written, value, quoted } };
+    const parts: Tree.Part[] = quoted
+      ? [{ kind: "text", text, quoted }]
+      : readDeferred(text, "document", { line: this.line });
+    return {
+      operator,
+      fd,
+      variable,
+      target: { kind: "word", text, parts },
+      delimiter: { text: written, value, quoted },
+    };
   }
 
   private pipeline({ commands, operators, prefixes, pos }: Unbash.Pipeline): Tree.Pipeline {
@@ -233,7 +253,8 @@ export class Converter {
       case "TestUnary":
         return { kind: "unary", operator: node.operator, operand: this.operand(node.operand) };
       case "TestBinary": {
-        const right = node.operator === "=~" && /^[(|]/.test(node.right.text) ? this.word(node.right) : this.operand(node.right);
+        const right =
+          node.operator === "=~" && /^[(|]/.test(node.right.text) ? this.word(node.right) : this.operand(node.right);
         return { kind: "binary", operator: node.operator, left: this.operand(node.left), right };
       }
       case "TestLogical":

@@ -15,7 +15,8 @@ export interface Reference {
 export function parseReference(text: string): Reference | undefined {
   if (isIdentifier(text)) return { name: text };
   const open = text.indexOf("[");
-  if (open < 0 || !text.endsWith("]") || open === text.length - 2 || !isIdentifier(text.slice(0, open))) return undefined;
+  if (open < 0 || !text.endsWith("]") || open === text.length - 2 || !isIdentifier(text.slice(0, open)))
+    return undefined;
   if (endOfBrackets(text, open) !== text.length) return undefined;
   return { name: text.slice(0, open), subscript: text.slice(open + 1, -1) };
 }

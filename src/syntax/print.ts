@@ -57,7 +57,8 @@ class Printer {
   }
 
   functionBody(body: Command): string {
-    const [inner, redirects] = body.kind === "redirected" && body.body.kind === "group" ? [body.body, body.redirects] : [body, []];
+    const [inner, redirects] =
+      body.kind === "redirected" && body.body.kind === "group" ? [body.body, body.redirects] : [body, []];
     const outer = [this.inFunction, this.indent] as const;
     this.inFunction = true;
     this.text += this.step ? "{ \n" : "{ ";

@@ -64,7 +64,8 @@ export function problemFrom({ message, pos }: ParseError, source: string): Synta
   if (message.startsWith("unterminated")) {
     return unmatched(CLOSERS.find(([pattern]) => pattern.test(message))?.[1] ?? ")", pos);
   }
-  if (/^maximum|for header|conditional operator/.test(message)) return new SyntaxProblem(`syntax error: ${message}`, pos);
+  if (/^maximum|for header|conditional operator/.test(message))
+    return new SyntaxProblem(`syntax error: ${message}`, pos);
   if (/redirect target|expected word after|token 'newline'/.test(message)) return unexpectedToken(source, pos);
   // These two are reported at the opening bracket, and the rest at or before the token to blame.
   const next = skip(BLANK_LINES, source, /in (subshell|brace group)$/.test(message) ? pos + 1 : pos);

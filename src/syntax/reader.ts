@@ -67,7 +67,11 @@ class Window {
       const statements = script.commands.slice(this.index, index + 1);
       const endsLine = text[at] === "\n" || (at >= text.length && this.isLast);
       if (!endsLine || firstError <= at || (unclosed && !this.isLast)) return { statements, unclosed };
-      return { statements, unclosed, end: unclosed ? text.length : Math.min(Math.max(at, documentsEnd) + 1, text.length) };
+      return {
+        statements,
+        unclosed,
+        end: unclosed ? text.length : Math.min(Math.max(at, documentsEnd) + 1, text.length),
+      };
     }
     return { statements: [] };
   }

@@ -51,7 +51,12 @@ export type Operation =
       readonly replacement: readonly Part[];
     }
   | { readonly kind: "slice"; readonly offset: readonly Part[]; readonly length?: readonly Part[] }
-  | { readonly kind: "case"; readonly operator: "^" | "," | "~"; readonly all: boolean; readonly pattern: readonly Part[] }
+  | {
+      readonly kind: "case";
+      readonly operator: "^" | "," | "~";
+      readonly all: boolean;
+      readonly pattern: readonly Part[];
+    }
   | { readonly kind: "transform"; readonly operator: string };
 
 export interface Assignment {

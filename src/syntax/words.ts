@@ -182,7 +182,10 @@ class WordReader {
       default:
         SHORT_PARAMETER.lastIndex = open;
         if (!SHORT_PARAMETER.test(text)) return false;
-        return this.add({ kind: "parameter", name: text.slice(open, SHORT_PARAMETER.lastIndex) }, SHORT_PARAMETER.lastIndex);
+        return this.add(
+          { kind: "parameter", name: text.slice(open, SHORT_PARAMETER.lastIndex) },
+          SHORT_PARAMETER.lastIndex,
+        );
     }
   }
 
@@ -190,14 +193,20 @@ class WordReader {
     const { text, context } = this;
     const arithmeticEnd = endOfArithmetic(text, open);
     if (arithmeticEnd !== undefined) {
-      return this.add({ kind: "arithmetic", parts: this.nested(open + 2, arithmeticEnd - 2, "arithmetic") }, arithmeticEnd);
+      return this.add(
+        { kind: "arithmetic", parts: this.nested(open + 2, arithmeticEnd - 2, "arithmetic") },
+        arithmeticEnd,
+      );
     }
     const end = endOfSubstitution(text, open);
     const source = text.slice(open + 1, end - 1);
     if (context.deferred) return this.add({ kind: "deferred", source, line: context.line }, end);
     // bash counts the lines of a substitution from its first command.
     const blankLines = source.slice(0, source.search(/\S|$/)).split("\n").length - 1;
-    return this.add({ kind: "command", body: within(open + 1, () => parseWhole(source, context.line - blankLines, context)) }, end);
+    return this.add(
+      { kind: "command", body: within(open + 1, () => parseWhole(source, context.line - blankLines, context)) },
+      end,
+    );
   }
 
   private readTilde(): boolean {

@@ -4,13 +4,13 @@ import { checked, cString, declare } from "./libc.ts";
 
 const openat = declare("int openat(int folder, void *path, int flags, ...)");
 const closeCall = declare("int close(int fd)");
-const readCall = declare("ssize_t read(int fd, void *into, size_t count)");
-const writeCall = declare("ssize_t write(int fd, void *from, size_t count)");
+const readCall = declare("long read(int fd, void *into, size_t count)");
+const writeCall = declare("long write(int fd, void *from, size_t count)");
 const lseek = declare("int64_t lseek(int fd, int64_t offset, int whence)");
 const fcntl = declare("int fcntl(int fd, int command, ...)");
 const dup3 = declare("int dup3(int from, int to, int flags)");
-const memfdCreate = declare("int memfd_create(const char *name, unsigned flags)");
-const umask = declare("unsigned umask(unsigned mask)");
+const memfdCreate = declare("int memfd_create(const char *name, uint flags)");
+const umask = declare("uint umask(uint mask)");
 
 export const O_CLOEXEC = 0o2000000;
 const O_PATH = 0o10000000;
@@ -40,7 +40,7 @@ export const Open = {
 
 /** Every descriptor is opened close-on-exec: a program gets only what its table names. */
 export function open(folder: number, path: string, flags: number, mode = 0o666): number {
-  return checked(openat(folder, cString(path), flags | O_CLOEXEC, "unsigned", mode));
+  return checked(openat(folder, cString(path), flags | O_CLOEXEC, "uint", mode));
 }
 
 /** A path that opens the file behind a descriptor anew. */

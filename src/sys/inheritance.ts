@@ -1,6 +1,6 @@
 /** What the process was started with, as it was before Node decoded it and added to it. */
 import { readFileSync } from "node:fs";
-import { Open, PROCESS_FOLDER, pathOfDescriptor, setCloseOnExec, statusFlags } from "./files.ts";
+import { Open, PROCESS_FOLDER, pathOfDescriptor, statusFlags } from "./files.ts";
 import { listFolder, readLink } from "./metadata.ts";
 import { peekPipe } from "./peek.ts";
 
@@ -35,7 +35,7 @@ function isLibuvPipe(ends: readonly number[]): boolean {
 }
 
 /**
- * The descriptors that the caller passed. Node marks the low ones close-on-exec like its own, so
+ * The descriptors above 2 that the caller passed. Node marks the low ones close-on-exec like its own, so
  * they are told apart by what they are. Call this before anything else is opened.
  */
 export function inheritedDescriptors(): number[] {
@@ -46,7 +46,5 @@ export function inheritedDescriptors(): number[] {
     if (target === undefined || /^anon_inode:\[(eventpoll|eventfd|io_uring)\]/.test(target)) continue;
     byTarget.set(target, [...(byTarget.get(target) ?? []), fd]);
   }
-  const passed = [...byTarget].flatMap(([target, fds]) => (target.startsWith("pipe:") && isLibuvPipe(fds) ? [] : fds));
-  for (const fd of passed) setCloseOnExec(fd, true);
-  return [0, 1, 2, ...passed];
+  return [...byTarget].flatMap(([target, fds]) => (target.startsWith("pipe:") && isLibuvPipe(fds) ? [] : fds));
 }

@@ -1,10 +1,10 @@
 import { close, Open, open } from "./files.ts";
 import { checked, cString, declare } from "./libc.ts";
 
-const statx = declare("int statx(int folder, void *path, int flags, unsigned mask, void *into)");
+const statx = declare("int statx(int folder, void *path, int flags, uint mask, void *into)");
 const faccessat = declare("int faccessat(int folder, void *path, int mode, int flags)");
-const readlinkat = declare("ssize_t readlinkat(int folder, void *path, void *into, size_t size)");
-const getdents = declare("ssize_t getdents64(int fd, void *into, size_t size)");
+const readlinkat = declare("long readlinkat(int folder, void *path, void *into, size_t size)");
+const getdents = declare("long getdents64(int fd, void *into, size_t size)");
 
 const AT_SYMLINK_NOFOLLOW = 0x100;
 const AT_EACCESS = 0x200;

@@ -2,7 +2,7 @@ import { O_CLOEXEC } from "./files.ts";
 import { checked, declare } from "./libc.ts";
 
 const pipe2 = declare("int pipe2(void *ends, int flags)");
-const teeCall = declare("ssize_t tee(int from, int to, size_t count, unsigned flags)");
+const teeCall = declare("long tee(int from, int to, size_t count, uint flags)");
 
 const SPLICE_F_NONBLOCK = 2;
 

@@ -90,3 +90,5 @@ export function dieOf(number: number): void {
   signalCall(number, SIG_DFL);
   raise(number);
 }
+
+export const processGroup = declare("int getpgrp(void)");

@@ -7,8 +7,8 @@ const describeLookupError = declare<string>("const char *gai_strerror(int code)"
 const socket = declare("int socket(int family, int type, int protocol)");
 const connect = declare("int connect(int fd, void *address, unsigned length)");
 const getsockopt = declare("int getsockopt(int fd, int level, int name, void *value, void *length)");
-const send = declare("ssize_t send(int fd, void *from, size_t count, int flags)");
-const recv = declare("ssize_t recv(int fd, void *into, size_t count, int flags)");
+const send = declare("long send(int fd, void *from, size_t count, int flags)");
+const recv = declare("long recv(int fd, void *into, size_t count, int flags)");
 
 const SOCKET_TYPES = { tcp: 1, udp: 2 } as const;
 const [SOL_SOCKET, SO_ERROR] = [1, 4];
@@ -32,7 +32,7 @@ export function lookUp(transport: Transport, host: string, service: string): Add
   if (code !== 0) return `${code === EAI_SERVICE ? service : host}: ${describeLookupError(code)}`;
   const addresses: Address[] = [];
   for (let entry: bigint | null = head[0]; entry; entry = koffi.decode(entry, 40, "void *")) {
-    const length = koffi.decode(entry, 16, "unsigned");
+    const length = koffi.decode(entry, 16, "uint");
     const bytes = Uint8Array.from(koffi.decode(koffi.decode(entry, 24, "void *"), "uint8_t", length));
     addresses.push({ family: koffi.decode(entry, 4, "int"), type: hints[2], bytes });
   }

@@ -116,7 +116,8 @@ export function spawn(launch: Launch): number {
     for (let fd = 0; fd <= 2; fd++) if (!launch.descriptors.has(fd)) error ||= addClose(actions, fd);
     if (error) return -error;
     const [path, argv, attributes] = [cString(launch.path), packStrings(launch.argv), attributesFor(launch)];
-    const start = (): number => -posixSpawn(startedPid, path, actions, attributes, argv, launch.environment) || startedPid[0];
+    const start = (): number =>
+      -posixSpawn(startedPid, path, actions, attributes, argv, launch.environment) || startedPid[0];
     // With SIGCHLD ignored here, the kernel would throw away the status of any child that ends meanwhile.
     const ignored = launch.ignoredSignals.filter((number) => number !== Signal.SIGCHLD);
     return withUmask(launch.umask, () => whileIgnoring(ignored, () => startLimited(launch.limits, start)));

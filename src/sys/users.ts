@@ -1,7 +1,7 @@
 import { cString, declare, koffi, stringAt } from "./libc.ts";
 
 const getpwnam = declare<bigint | null>("void *getpwnam(void *name)");
-const getpwuid = declare<bigint | null>("void *getpwuid(unsigned uid)");
+const getpwuid = declare<bigint | null>("void *getpwuid(uint uid)");
 
 export interface Account {
   readonly name: string;
@@ -9,9 +9,9 @@ export interface Account {
   readonly shell: string;
 }
 
-export const userId = declare("unsigned getuid(void)");
-export const effectiveUserId = declare("unsigned geteuid(void)");
-export const effectiveGroupId = declare("unsigned getegid(void)");
+export const userId = declare("uint getuid(void)");
+export const effectiveUserId = declare("uint geteuid(void)");
+export const effectiveGroupId = declare("uint getegid(void)");
 
 /** The named account, or the one that runs this process. */
 export function accountOf(name?: string): Account | undefined {

@@ -63,7 +63,8 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
     };
   }
   return {
-    key: (context) => (subscript === "" || isEveryElement(subscript) ? "" : keyNow(context, resolve(context, name), subscript)),
+    key: (context) =>
+      subscript === "" || isEveryElement(subscript) ? "" : keyNow(context, resolve(context, name), subscript),
     get: (context, key) => numberFrom(context, readElement(context, resolve(context, name), key)),
     set: (context, key, value) => assignElement(context, resolve(context, name), key, stored(value)),
   };
@@ -124,8 +125,10 @@ function compile(node: Expression, text: string): Evaluator {
     case "binary": {
       const left = compile(node.left, text);
       const right = compile(node.right, text);
-      if (node.operator === "&&") return (context, holes) => (left(context, holes) !== 0 && right(context, holes) !== 0 ? 1 : 0);
-      if (node.operator === "||") return (context, holes) => (left(context, holes) !== 0 || right(context, holes) !== 0 ? 1 : 0);
+      if (node.operator === "&&")
+        return (context, holes) => (left(context, holes) !== 0 && right(context, holes) !== 0 ? 1 : 0);
+      if (node.operator === "||")
+        return (context, holes) => (left(context, holes) !== 0 || right(context, holes) !== 0 ? 1 : 0);
       const operate = node.operator === "," ? (_: Integer, b: Integer) => b : operationOf(node.operator, text, node.at);
       return (context, holes) => operate(left(context, holes), right(context, holes));
     }

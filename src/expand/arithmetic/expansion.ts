@@ -30,7 +30,8 @@ export function compileArithmetic(parts: readonly Part[], errorPrefix = ""): Exp
     template += constantText([part]) ?? String.fromCharCode(FIRST_HOLE + expanders.push(compileText([part])) - 1);
   }
   const compiled = tryCompiling(template);
-  const filled = (text: string, values: readonly string[]): string => text.replace(HOLE, (hole) => values[hole.charCodeAt(0) - FIRST_HOLE]);
+  const filled = (text: string, values: readonly string[]): string =>
+    text.replace(HOLE, (hole) => values[hole.charCodeAt(0) - FIRST_HOLE]);
   const finish = (values: readonly string[], context: Context): Integer => {
     const holes = values.map(plainDecimal);
     if (!compiled || holes.includes(undefined)) return evaluate(context, filled(template, values));
@@ -41,7 +42,8 @@ export function compileArithmetic(parts: readonly Part[], errorPrefix = ""): Exp
     }
   };
   const none: readonly number[] = [];
-  const expand = compiled && expanders.length === 0 ? (context: Context) => compiled(context, none) : expandAll(expanders, finish);
+  const expand =
+    compiled && expanders.length === 0 ? (context: Context) => compiled(context, none) : expandAll(expanders, finish);
   if (errorPrefix === "") return expand;
   const rename = (error: unknown): never => {
     throw error instanceof ArithmeticError ? new ArithmeticError(errorPrefix + error.message) : error;

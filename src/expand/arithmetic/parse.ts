@@ -10,8 +10,20 @@ export type Expression =
   | { readonly kind: "unary"; readonly operator: string; readonly operand: Expression }
   | { readonly kind: "step"; readonly place: Place; readonly by: number; readonly prefix: boolean }
   /** `at` is where the right operand starts, for errors. */
-  | { readonly kind: "binary"; readonly operator: string; readonly left: Expression; readonly right: Expression; readonly at: number }
-  | { readonly kind: "assign"; readonly operator: string; readonly place: Place; readonly right: Expression; readonly at: number }
+  | {
+      readonly kind: "binary";
+      readonly operator: string;
+      readonly left: Expression;
+      readonly right: Expression;
+      readonly at: number;
+    }
+  | {
+      readonly kind: "assign";
+      readonly operator: string;
+      readonly place: Place;
+      readonly right: Expression;
+      readonly at: number;
+    }
   | { readonly kind: "choice"; readonly test: Expression; readonly yes: Expression; readonly no: Expression };
 
 export interface Place {
@@ -33,7 +45,19 @@ export class ArithmeticError extends ShellError {
   }
 }
 
-const LEVELS = [["||"], ["&&"], ["|"], ["^"], ["&"], ["==", "!="], ["<", ">", "<=", ">="], ["<<", ">>"], ["+", "-"], ["*", "/", "%"], ["**"]];
+const LEVELS = [
+  ["||"],
+  ["&&"],
+  ["|"],
+  ["^"],
+  ["&"],
+  ["==", "!="],
+  ["<", ">", "<=", ">="],
+  ["<<", ">>"],
+  ["+", "-"],
+  ["*", "/", "%"],
+  ["**"],
+];
 const PRECEDENCE = new Map(LEVELS.flatMap((operators, level) => operators.map((operator) => [operator, level])));
 const OPERATOR = /<<=|>>=|\*\*|<<|>>|&&|\|\||[-+*/%&|^<>=!]=?|[~?:,()]/y;
 const NAME = /[A-Za-z_]\w*/y;
@@ -87,9 +111,12 @@ class Parser {
     }
     const pair = text.slice(at, at + 2);
     // Anywhere but beside a variable, ++ is two plus signs.
-    const isStep = (pair === "++" || pair === "--") && ((followsOperand && this.operand.kind === "variable") || this.match(NAME_AHEAD, at + 2));
+    const isStep =
+      (pair === "++" || pair === "--") &&
+      ((followsOperand && this.operand.kind === "variable") || this.match(NAME_AHEAD, at + 2));
     const operator = isStep ? pair : this.match(OPERATOR, at);
-    if (!operator) throw this.error(followsOperand ? "syntax error: invalid arithmetic operator" : "syntax error: operand expected");
+    if (!operator)
+      throw this.error(followsOperand ? "syntax error: invalid arithmetic operator" : "syntax error: operand expected");
     this.token = operator;
     this.end = at + operator.length;
   }
@@ -149,7 +176,11 @@ class Parser {
 
   private binary(lowest: number): Expression {
     let left = this.unary();
-    for (let level = PRECEDENCE.get(this.token); level !== undefined && level >= lowest; level = PRECEDENCE.get(this.token)) {
+    for (
+      let level = PRECEDENCE.get(this.token);
+      level !== undefined && level >= lowest;
+      level = PRECEDENCE.get(this.token)
+    ) {
       const operator = this.token;
       this.advance();
       const at = this.start;

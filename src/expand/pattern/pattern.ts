@@ -25,7 +25,7 @@ export function unescapePattern(source: string): string {
  * Whether a word is subject to pathname expansion. bash counts `@(`, `+(` and `!(` even without
  * extglob, which shows under nullglob and failglob, so the option makes no difference.
  */
-export function hasGlob(source: string, _extglob?: boolean): boolean {
+export function hasGlob(source: string): boolean {
   let inBrackets = false;
   for (let index = 0; index < source.length; index++) {
     const char = source[index];

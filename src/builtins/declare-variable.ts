@@ -1,0 +1,158 @@
+/** What `declare` and its family do with one operand. */
+import { ShellError } from "../base/errors.ts";
+import { keyFrom, resolve, type Target } from "../expand/access.ts";
+import { compileArrayLiteral } from "../expand/array-literal.ts";
+import { assignArray, assignElement, assignTarget, type Element, editArray, ReadonlyError } from "../expand/assign.ts";
+import { expandNow } from "../expand/words.ts";
+import { BuiltinError } from "../shell/builtin.ts";
+import type { Shell } from "../shell/shell.ts";
+import { type Name, nameOf } from "../state/names.ts";
+import * as Flag from "../state/variables.ts";
+import { type AssignmentText, isIdentifier, parseReference, splitAssignment } from "../syntax/names.ts";
+import { SyntaxProblem } from "../syntax/problem.ts";
+import { parseWhole } from "../syntax/reader.ts";
+import { invalidName } from "./flags.ts";
+
+const CASES = Flag.LOWERCASE | Flag.UPPERCASE | Flag.CAPITALIZED;
+
+export interface Request {
+  readonly add: number;
+  readonly remove: number;
+  /** `top` is `declare` outside any function, and `visible` is `export` or `readonly` anywhere. */
+  readonly scope: "local" | "global" | "top" | "visible";
+  readonly inherits?: boolean;
+}
+
+type Operand = Omit<AssignmentText, "value"> & { readonly value?: string };
+
+function parseOperand(text: string): Operand {
+  const equals = text.indexOf("=");
+  if (equals > 0 && isIdentifier(text.slice(0, equals)))
+    return { name: text.slice(0, equals), append: false, value: text.slice(equals + 1) };
+  const operand = equals < 0 ? parseReference(text) : splitAssignment(text);
+  if (!operand?.name) throw invalidName(text);
+  return { append: false, ...operand };
+}
+
+function bindLocal(shell: Shell, name: Name, inherits: boolean): void {
+  const { variables } = shell;
+  const outer = variables.getFrom(name, variables.functionDepth);
+  if (outer?.depth === variables.functionDepth) return;
+  if (outer && outer.flags & Flag.READONLY && outer.depth === 0)
+    throw new BuiltinError(`${name.text}: readonly variable`);
+  const local = variables.bind(name, variables.functionDepth);
+  if (!outer) return;
+  local.flags = outer.flags & Flag.EXPORTED;
+  // An assignment in front of the call is the local's first value.
+  const isFromCall = outer.depth === variables.functionDepth - 1 && outer.flags & Flag.TEMPORARY;
+  if (inherits || shell.options.localvar_inherit || isFromCall) {
+    local.flags = outer.flags & ~(Flag.NAMEREF | Flag.TEMPORARY | Flag.READONLY);
+    local.value = typeof outer.value === "object" ? outer.value.copy() : outer.value;
+  }
+  variables.changed(name);
+}
+
+function findTarget(shell: Shell, name: Name, { add, remove, scope, inherits = false }: Request): Target {
+  const { variables } = shell;
+  if (scope === "local") bindLocal(shell, name, inherits);
+  const from = scope === "global" ? 0 : scope === "local" ? variables.functionDepth : variables.depth;
+  const variable = variables.getFrom(name, from);
+  return (add | remove) & Flag.NAMEREF || !((variable?.flags ?? 0) & Flag.NAMEREF)
+    ? { name, from, variable }
+    : resolve(shell, name, from);
+}
+
+function checkChange(
+  shell: Shell,
+  { name, variable }: Target,
+  { subscript, value }: Operand,
+  { add, remove, scope }: Request,
+): void {
+  const flags = variable?.flags ?? 0;
+  const refuse = (reason: string): never => {
+    throw new BuiltinError(`${name.text}: ${reason}`);
+  };
+  if (flags & Flag.READONLY && (value !== undefined || remove & Flag.READONLY)) {
+    if (scope === "visible") throw new ReadonlyError(name);
+    refuse("readonly variable");
+  }
+  if (remove & flags & Flag.ARRAY) refuse("cannot destroy array variables in this way");
+  if (add & Flag.ASSOCIATIVE && flags & Flag.INDEXED) refuse("cannot convert indexed to associative array");
+  if (add & Flag.INDEXED && flags & Flag.ASSOCIATIVE) refuse("cannot convert associative to indexed array");
+  if (!(add & Flag.NAMEREF)) return;
+  if (subscript !== undefined || flags & Flag.ARRAY) refuse("reference variable cannot be an array");
+  const referred = value ?? variable?.value;
+  if (referred === undefined) return;
+  const reference = parseReference(String(referred));
+  if (!reference)
+    throw referred === ""
+      ? invalidName("")
+      : new BuiltinError(`\`${referred}': invalid variable name for name reference`);
+  if (reference.name !== name.text) return;
+  if (shell.variables.functionDepth === 0) refuse("nameref variable self references not allowed");
+  shell.complain(`warning: ${name.text}: circular name reference`);
+}
+
+/** For `declare -a 'list=(a b)'`, where the list comes as text and is expanded a second time. */
+function elementsFromText(shell: Shell, text: string, associative: boolean): readonly Element[] {
+  shell.mustNotWait++;
+  try {
+    const { commands } = parseWhole(`list=${text}`, shell.line);
+    const [command] = commands;
+    const isAlone =
+      commands.length === 1 &&
+      command.kind === "simple" &&
+      command.assignments.length + command.words.length + command.redirects.length === 1;
+    const value = isAlone ? command.assignments[0].value : undefined;
+    if (value?.kind !== "array") throw new ShellError(`syntax error in array assignment: ${text}`);
+    return compileArrayLiteral(value)(shell, associative) as Element[];
+  } catch (error) {
+    throw error instanceof SyntaxProblem ? new ShellError(error.message) : error;
+  } finally {
+    shell.mustNotWait--;
+  }
+}
+
+/** An `export` or `readonly` makes an assignment in front of it last. */
+function keepTemporary(shell: Shell, name: Name): void {
+  const { variables } = shell;
+  const temporary = variables.get(name);
+  if (!temporary || !(temporary.flags & Flag.TEMPORARY) || temporary.depth !== variables.depth) return;
+  variables.remove(name, temporary.depth);
+  variables.force(name, temporary.value, temporary.flags & ~Flag.TEMPORARY);
+}
+
+export function declareVariable(shell: Shell, text: string, request: Request, elements?: readonly Element[]): void {
+  const { variables } = shell;
+  const { add, remove, scope } = request;
+  const operand = parseOperand(text);
+  const { subscript, value, append } = operand;
+  if (subscript !== undefined && scope === "visible") throw invalidName(text.split("=")[0]);
+  const found = findTarget(shell, nameOf(operand.name), request);
+  const { name, from } = found;
+  if (found.variable === undefined && value === undefined && scope === "visible" && add === 0) return;
+  checkChange(shell, found, operand, request);
+
+  const variable = variables.edit(name, from);
+  const target = { ...found, variable };
+  const becomesIndexed = (subscript !== undefined || elements) && !((variable.flags | add) & Flag.ASSOCIATIVE);
+  const cases = add & CASES;
+  const added = (cases & (cases - 1) ? add & ~CASES : add) & ~Flag.READONLY;
+  variable.flags =
+    ((cases ? variable.flags & ~CASES : variable.flags) | added | (becomesIndexed ? Flag.INDEXED : 0)) & ~remove;
+  if (variable.flags & Flag.ARRAY && variable.value !== undefined) editArray(shell, target);
+
+  const takesList =
+    scope === "visible"
+      ? add & Flag.ARRAY
+      : variable.flags & Flag.ARRAY && (subscript === undefined || add & Flag.ARRAY);
+  if (elements) assignArray(shell, target, elements, append);
+  else if (value === undefined) variables.changed(name);
+  else if (takesList && /^\([^]*\)$/.test(value))
+    assignArray(shell, target, elementsFromText(shell, value, (variable.flags & Flag.ASSOCIATIVE) !== 0), append);
+  else if (subscript === undefined) assignTarget(shell, target, value, append);
+  else assignElement(shell, target, keyFrom(shell, target, expandNow(shell, subscript, "word")), value, append);
+
+  if (add & Flag.READONLY) variables.edit(name, from).flags |= Flag.READONLY;
+  if (scope !== "local" && add & (Flag.READONLY | Flag.EXPORTED)) keepTemporary(shell, name);
+}

@@ -1,0 +1,92 @@
+/** Builtins that run other code: `eval`, `source`, `let`, and `caller`, which says who ran it. */
+import { ShellError } from "../base/errors.ts";
+import { after, perform, type Steps, wait } from "../base/eventually.ts";
+import { OpenFailure } from "../descriptors/open.ts";
+import { evaluate } from "../expand/arithmetic/evaluate.ts";
+import { parseDecimal } from "../expand/arithmetic/integers.ts";
+import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
+import { reportArithmeticError } from "../shell/conditional.ts";
+import { EXIT } from "../shell/flow.ts";
+import { descend, framesOf, hideTraps, returnFrom } from "../shell/functions.ts";
+import { candidatesFor } from "../shell/lookup.ts";
+import { loadScript, runLines, runText } from "../shell/script.ts";
+import type { Shell } from "../shell/shell.ts";
+import { ON_DEBUG, ON_EXIT, runExitTrap } from "../shell/traps.ts";
+import { ScriptReader } from "../syntax/reader.ts";
+import { Errno } from "../sys/errno.ts";
+import { Access, kindOf, mayAccess } from "../sys/metadata.ts";
+import { skipDashes, takeFlags } from "./flags.ts";
+
+export const evalBuiltin: Builtin = (shell, args) => {
+  takeFlags(args, "", "eval [arg ...]");
+  const status = after(descend(shell, "eval"), () => runText(shell, args.join(" "), { origin: "eval" }));
+  return after(status, (settled) => {
+    shell.callDepth--;
+    return settled;
+  });
+};
+
+function findSource(shell: Shell, name: string): string {
+  if (name.includes("/") || !shell.options.sourcepath) return name;
+  const { fd } = shell.folder;
+  const found = candidatesFor(shell, name).find(
+    (path) => mayAccess(fd, path, Access.read) && kindOf(fd, path) !== "folder",
+  );
+  if (found === undefined && shell.options.posix) throw new BuiltinError(`${name}: file not found`);
+  return found ?? name;
+}
+
+export function* runSourced(shell: Shell, path: string, args: readonly string[]): Steps<number> {
+  let text: string;
+  try {
+    text = yield* wait(loadScript(shell, path));
+  } catch (error) {
+    if (error instanceof OpenFailure && error.errno === -Errno.EISDIR)
+      throw new BuiltinError(`${path}: is a directory`);
+    throw error instanceof ShellError && error.status === 126 ? new BuiltinError(error.message, 126) : error;
+  }
+  yield* wait(descend(shell, "source"));
+  const { frame, positional, line, traceDepth } = shell;
+  const restoreTraps = hideTraps(shell, [ON_DEBUG]);
+  shell.frame = { kind: "source", name: "source", source: path, callLine: line, args, caller: frame };
+  shell.traceDepth++;
+  if (args.length > 0) shell.positional = args;
+  const assignedBefore = shell.timesPositionalSet;
+  const status = yield* runLines(shell, new ScriptReader(text), {});
+  // Arguments that the file has given with `set` are kept, except inside a function.
+  const keepsOwn = shell.timesPositionalSet !== assignedBefore && shell.variables.functionDepth === 0;
+  if (args.length > 0 && !keepsOwn) shell.positional = positional;
+  if (shell.flow === EXIT && shell.traps[ON_EXIT]) yield* wait(runExitTrap(shell));
+  Object.assign(shell, { frame, line, traceDepth, callDepth: shell.callDepth - 1 });
+  const result = yield* wait(returnFrom(shell, status));
+  restoreTraps();
+  return result;
+}
+
+export const source: Builtin = (shell, args, name) => {
+  const usage = `${name} filename [arguments]`;
+  takeFlags(args, "", usage);
+  if (args.length === 0) throw new BuiltinError("filename argument required", 2, usage);
+  return perform(runSourced(shell, findSource(shell, args[0]), args.slice(1)));
+};
+
+export const letBuiltin: Builtin = (shell, args) => {
+  skipDashes(args);
+  if (args.length === 0) throw new BuiltinError("expression expected");
+  try {
+    return args.map((expression) => evaluate(shell, expression)).at(-1) === 0 ? 1 : 0;
+  } catch (error) {
+    return reportArithmeticError(shell, "let", error) ?? 1;
+  }
+};
+
+export const caller: Builtin = (shell, args) => {
+  takeFlags(args, "", "caller [expr]");
+  const frames = framesOf(shell);
+  if (frames.length === 0) return 1;
+  if (args.length === 0) return print(shell, `${frames[0].callLine} ${frames[1]?.source ?? "NULL"}\n`);
+  const level = parseDecimal(args[0]);
+  if (level === undefined) throw new BuiltinError(`${args[0]}: invalid number`, 2, "caller [expr]");
+  const frame = frames[Number(level)];
+  return frame?.caller ? print(shell, `${frame.callLine} ${frame.caller.name} ${frame.caller.source}\n`) : 1;
+};

@@ -1,0 +1,78 @@
+import { after } from "../base/eventually.ts";
+import { parseDecimal } from "../expand/arithmetic/integers.ts";
+import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
+import { isVirtualPid } from "../shell/runtime.ts";
+import type { Shell } from "../shell/shell.ts";
+import { deliver } from "../shell/signals.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
+import { HIGHEST_SIGNAL, isFatalByDefault, processGroup, Signal, sendSignal, signalName } from "../sys/signals.ts";
+import { skipDashes } from "./flags.ts";
+import { jobNamed } from "./jobs.ts";
+import { forEachOperand } from "./operands.ts";
+import { nameOfSignal, signalFrom, signalTable } from "./signal-names.ts";
+
+const USAGE = "kill [-s sigspec | -n signum | -sigspec] pid | jobspec ... or kill -l [sigspec]";
+
+function list(shell: Shell, names: string[]): ReturnType<Builtin> {
+  skipDashes(names);
+  if (names.length === 0) return print(shell, signalTable());
+  let text = "";
+  const status = forEachOperand(shell, "kill", names, (name) => {
+    const number = Number(parseDecimal(name));
+    const signal = signalFrom(number > 128 && number <= 128 + HIGHEST_SIGNAL ? String(number - 128) : name);
+    if (Number.isNaN(number)) text += `${signal}\n`;
+    else if (signal === 0 || signalName(signal)) text += `${nameOfSignal(signal, "")}\n`;
+  });
+  return after(print(shell, text), () => status);
+}
+
+/** A shell in this process is told directly, so that its trap has run before the next command, as in bash. */
+function send(shell: Shell, pid: number, signal: number): number {
+  const { root, runtime } = shell;
+  if (pid === root.processId || isVirtualPid(pid)) {
+    const target = [root, ...runtime.subshells].find(({ processId }) => processId === pid);
+    if (!target) return -Errno.ESRCH;
+    if (target.program) return sendSignal(target.program.pid, signal);
+    const isForKernel = signal === Signal.SIGKILL || (!isFatalByDefault(signal) && target.traps[signal] === undefined);
+    if (isForKernel && target.isWholeProcess) return sendSignal(pid, signal);
+    if (signal !== 0) deliver(target, signal);
+    return 0;
+  }
+  if (signal !== 0 && (pid === 0 || pid === -processGroup()))
+    for (const subshell of runtime.subshells) deliver(subshell, signal);
+  return sendSignal(pid, signal);
+}
+
+function signalAll(shell: Shell, targets: readonly string[], signal: number): ReturnType<Builtin> {
+  let reachesGroup = false;
+  const status = forEachOperand(shell, "kill", targets, (target) => {
+    const pid = parseDecimal(target);
+    if (pid === undefined && target[0] !== "%")
+      throw new BuiltinError(
+        target === "" ? "`': not a pid or valid job spec" : `${target}: arguments must be process or job IDs`,
+      );
+    const running =
+      pid === undefined ? jobNamed(shell, target).processes.filter(({ ending }) => !ending) : [{ pid: Number(pid) }];
+    for (const each of running) {
+      const error = Math.abs(each.pid) < 2 ** 31 ? send(shell, each.pid, signal) : -Errno.ESRCH;
+      if (error < 0) throw new BuiltinError(`(${each.pid}) - ${describeErrno(error)}`);
+      reachesGroup ||= each.pid <= 0;
+    }
+  });
+  // The shell's own share of a signal to its group comes through the event loop.
+  return reachesGroup ? new Promise((resolve) => setTimeout(resolve, 2, status)) : status;
+}
+
+export const kill: Builtin = (shell, args) => {
+  if (args[0] === "-l" || args[0] === "-L") return list(shell, args.slice(1));
+  let name = "TERM";
+  if (args[0] === "-s" || args[0] === "-n") {
+    if (args.length < 2) throw new BuiltinError(`${args[0]}: option requires an argument`);
+    name = args.splice(0, 2)[1];
+  } else if (/^-./.test(args[0] ?? "") && args[0] !== "--")
+    name = (args.shift() ?? "").replace(/^-(?:s(?=[A-Z])|n(?=\d))?/, "");
+  skipDashes(args);
+  const signal = signalFrom(name);
+  if (args.length === 0) throw new BuiltinError("", 2, USAGE);
+  return after(shell.runtime.jobsStarted(), () => signalAll(shell, args, signal));
+};

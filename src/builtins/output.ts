@@ -1,0 +1,53 @@
+/** `echo` and `printf`. */
+import { decodeEcho } from "../base/escapes.ts";
+import { after } from "../base/eventually.ts";
+import { assign, assignReference } from "../expand/assign.ts";
+import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
+import { variableText } from "../shell/settings.ts";
+import { nameOf } from "../state/names.ts";
+import { EXPORTED } from "../state/variables.ts";
+import { parseReference } from "../syntax/names.ts";
+import { invalidName, takeFlags } from "./flags.ts";
+import { formatAll } from "./printf/format.ts";
+
+export const echo: Builtin = (shell, args) => {
+  const { xpg_echo, posix } = shell.options;
+  let decodes = xpg_echo;
+  let ending = "\n";
+  while (args.length > 0 && args[0][0] === "-" && /^-[neE]+$/.test(args[0]) && !(posix && xpg_echo)) {
+    for (const letter of args.shift()?.slice(1) ?? "") {
+      if (letter === "n") ending = "";
+      else decodes = letter === "e";
+    }
+  }
+  if (!decodes) return print(shell, (args.length === 1 ? args[0] : args.join(" ")) + ending);
+  const words: string[] = [];
+  for (const arg of args) {
+    const { text, stopped } = decodeEcho(arg, shell.utf8);
+    words.push(text);
+    if (stopped) return print(shell, words.join(" "));
+  }
+  return print(shell, words.join(" ") + ending);
+};
+
+const PRINTF_USAGE = "printf [-v var] format [arguments]";
+
+export const printf: Builtin = (shell, args) => {
+  const target = takeFlags(args, "v:", PRINTF_USAGE).values.v;
+  const reference = target === undefined ? undefined : parseReference(target);
+  if (target !== undefined && !reference) throw invalidName(target, 2);
+  const format = args.shift();
+  if (format === undefined) throw new BuiltinError("", 2, PRINTF_USAGE);
+  const { text, status } = formatAll(format, args, {
+    utf8: shell.utf8,
+    startSeconds: shell.facts.startTime,
+    timeZone: () =>
+      (shell.variables.get(nameOf("TZ"))?.flags ?? 0) & EXPORTED ? variableText(shell, "TZ") : undefined,
+    complain: (message) => shell.complain(`printf: ${message}`),
+    assign: (name, value) => assign(shell, nameOf(name), value),
+  });
+  if (!reference) return status === 0 ? print(shell, text) : after(print(shell, text), () => status);
+  const end = text.indexOf("\0");
+  assignReference(shell, reference, end < 0 ? text : text.slice(0, end));
+  return status;
+};

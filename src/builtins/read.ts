@@ -1,0 +1,115 @@
+import { after, type Eventually } from "../base/eventually.ts";
+import type { KernelFile } from "../descriptors/open-file.ts";
+import { Interrupted, pause } from "../descriptors/waiting.ts";
+import { isAssociative, resolve } from "../expand/access.ts";
+import { parseDecimal } from "../expand/arithmetic/integers.ts";
+import { assign, assignArray, assignReference } from "../expand/assign.ts";
+import { type Builtin, BuiltinError } from "../shell/builtin.ts";
+import { say } from "../shell/diagnostics.ts";
+import { NORMAL } from "../shell/flow.ts";
+import { variableText } from "../shell/settings.ts";
+import type { Shell } from "../shell/shell.ts";
+import { runPendingTraps } from "../shell/traps.ts";
+import { nameOf } from "../state/names.ts";
+import { isIdentifier, parseReference } from "../syntax/names.ts";
+import { Errno } from "../sys/errno.ts";
+import { READABLE, readiness, whenReady } from "../sys/readiness.ts";
+import { Signal } from "../sys/signals.ts";
+import { isTerminal, setInputMode } from "../sys/terminal.ts";
+import { countFrom, type Flags, invalidName, takeFlags } from "./flags.ts";
+import { delimiterFrom, inputFile, readError } from "./input-file.ts";
+import { splitLine } from "./read-fields.ts";
+import { InputRecord } from "./read-record.ts";
+
+const USAGE =
+  "read [-ers] [-a array] [-d delim] [-i text] [-n nchars] [-N nchars] [-p prompt] [-t timeout] [-u fd] [name ...]";
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const [REPLY, TMOUT] = [nameOf("REPLY"), nameOf("TMOUT")];
+
+type Outcome = ReturnType<InputRecord["fill"]> | "late";
+
+function timeoutSeconds(shell: Shell, written: string | undefined): number {
+  if (written === undefined)
+    return shell.variables.get(TMOUT) ? Number(parseDecimal(variableText(shell, "TMOUT") ?? "")) || Infinity : Infinity;
+  if (!/^\+?\d*\.?\d*$/.test(written)) throw new BuiltinError(`${written}: invalid timeout specification`);
+  return Number(written) || 0;
+}
+
+/** Traps run while `read` waits, and then it goes on waiting. */
+async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord, seconds: number): Promise<Outcome> {
+  const deadline = performance.now() + seconds * 1000;
+  file.retain();
+  try {
+    for (;;) {
+      while (shell.pendingSignals.some((signal) => !shell.runningTraps.includes(signal)) && shell.flow === NORMAL)
+        await runPendingTraps(shell);
+      if (shell.flow !== NORMAL) throw new Interrupted();
+      const outcome = record.fill(file);
+      const left = deadline - performance.now();
+      if (outcome !== -Errno.EAGAIN || left <= 0) return outcome === -Errno.EAGAIN ? "late" : outcome;
+      await pause(shell, (done) => {
+        const timer = left === Infinity ? undefined : setTimeout(done, Math.min(Math.ceil(left), LONGEST_TIMER_MS));
+        const stopWatching = whenReady(file.fd, READABLE, done);
+        return () => {
+          clearTimeout(timer);
+          stopWatching();
+        };
+      });
+    }
+  } finally {
+    file.release();
+  }
+}
+
+function store(shell: Shell, { text, escaped }: InputRecord, names: readonly string[], flags: Flags): void {
+  const array = flags.values.a;
+  const isWhole = flags.has("N");
+  if (array !== undefined) {
+    if (!isIdentifier(array)) throw invalidName(array);
+    const target = resolve(shell, nameOf(array));
+    if (isAssociative(target)) throw new BuiltinError(`${array}: not an indexed array`);
+    assignArray(shell, target, isWhole ? [text] : splitLine(text, escaped, shell.separators, Infinity));
+  } else if (names.length === 0) assign(shell, REPLY, text);
+  else {
+    const fields = isWhole ? [text] : splitLine(text, escaped, shell.separators, names.length);
+    for (let index = 0; index < names.length; index++) {
+      const reference = parseReference(names[index]);
+      if (!reference) throw invalidName(names[index]);
+      assignReference(shell, reference, fields[index] ?? "");
+    }
+  }
+}
+
+/** On a terminal: sets how it takes keys, shows the prompt, and returns the way to put it back. */
+function prepareTerminal(shell: Shell, file: KernelFile, flags: Flags): (() => void) | undefined {
+  if (file.kind !== "device" || !isTerminal(file.fd)) return undefined;
+  const byKey = flags.has("n") || flags.has("N") || delimiterFrom(flags.values.d) !== "\n";
+  const restore =
+    byKey || flags.has("s")
+      ? shell.runtime.borrowTerminal(setInputMode(file.fd, { byKey, silent: flags.has("s") }))
+      : undefined;
+  say(shell, flags.values.p ?? "");
+  return restore;
+}
+
+export const read: Builtin = (shell, names) => {
+  const flags = takeFlags(names, "ersa:d:i:n:N:p:t:u:", USAGE);
+  const { values } = flags;
+  const seconds = timeoutSeconds(shell, values.t);
+  const written = values.N ?? values.n;
+  const most = written === undefined ? Infinity : countFrom(written, "invalid number");
+  const { fd, file } = inputFile(shell, values.u);
+  if (seconds === 0) return file.unread !== "" || readiness(file.fd, READABLE) ? 0 : 1;
+  if (names.length > 0 && !parseReference(names[0])) throw invalidName(names[0]);
+
+  const record = new InputRecord(flags.has("N") ? "" : delimiterFrom(values.d), most, flags.has("r"), shell.utf8);
+  const restoreTerminal = prepareTerminal(shell, file, flags);
+  let outcome: Eventually<Outcome> = record.fill(file);
+  if (outcome === -Errno.EAGAIN) outcome = waitForRecord(shell, file, record, seconds).finally(restoreTerminal);
+  else restoreTerminal?.();
+  return after(outcome, (settled) => {
+    if (typeof settled === "number") throw readError(fd, settled);
+    store(shell, record, names, flags);
+    return settled === "whole" ? 0 : settled === "end" ? 1 : 128 + Signal.SIGALRM;
+  });
+};

@@ -1,0 +1,37 @@
+import { after } from "../base/eventually.ts";
+import { quoteSingle } from "../base/quoting.ts";
+import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
+import type { Shell } from "../shell/shell.ts";
+import { setTrap } from "../shell/traps.ts";
+import { takeFlags } from "./flags.ts";
+import { forEachOperand } from "./operands.ts";
+import { findSignal, nameOfSignal, signalFrom, signalTable } from "./signal-names.ts";
+
+const USAGE = "trap [-lp] [[arg] signal_spec ...]";
+
+function describe(shell: Shell, signal: number): string {
+  // So that `saved=$(trap)` works, a subshell shows its parent's traps until it sets one.
+  const action = shell.traps[signal] ?? shell.parentTraps?.[signal];
+  return action === undefined
+    ? ""
+    : `trap -- ${quoteSingle(action)} ${nameOfSignal(signal, shell.options.posix ? "" : "SIG")}\n`;
+}
+
+export const trap: Builtin = (shell, args, builtin) => {
+  const flags = takeFlags(args, "lp", USAGE);
+  if (flags.has("l")) return print(shell, signalTable());
+  if (args.length === 0) return print(shell, shell.traps.map((_, signal) => describe(shell, signal)).join(""));
+  if (flags.has("p")) {
+    let text = "";
+    const status = forEachOperand(shell, builtin, args, (name) => (text += describe(shell, signalFrom(name))));
+    return after(print(shell, text), () => status);
+  }
+  const isReset =
+    findSignal(args[0]) !== undefined && (/^\d+$/.test(args[0]) || (args.length === 1 && !shell.options.posix));
+  if (!isReset && args.length === 1) throw new BuiltinError("", 2, USAGE);
+  const action = isReset ? "-" : args.shift();
+  shell.parentTraps = undefined;
+  return forEachOperand(shell, builtin, args, (name) =>
+    setTrap(shell, signalFrom(name), action === "-" ? undefined : action),
+  );
+};

@@ -1,0 +1,92 @@
+/** `type`, and what `command -v` shares with it. */
+import { after, type Eventually } from "../base/eventually.ts";
+import { quoteSingle } from "../base/quoting.ts";
+import { type Builtin, BuiltinError, findBuiltin, print, SPECIAL_BUILTINS } from "../shell/builtin.ts";
+import { candidatesFor, isExecutable, searchProgram } from "../shell/lookup.ts";
+import type { Shell } from "../shell/shell.ts";
+import { RESERVED_WORDS } from "../syntax/names.ts";
+import { takeFlags } from "./flags.ts";
+import { definitionOf } from "./listing.ts";
+import { forEachOperand } from "./operands.ts";
+
+interface Meaning {
+  readonly kind: "alias" | "keyword" | "function" | "builtin" | "file";
+  /** What `command -v` prints. */
+  readonly reusable: string;
+  /** What follows "NAME is ". */
+  readonly description: string;
+}
+
+export interface Question {
+  readonly style: "sentence" | "kind" | "path" | "reusable";
+  readonly all?: boolean;
+  readonly skipsFunctions?: boolean;
+  readonly filesOnly?: boolean;
+  readonly searchPath?: string;
+}
+
+function* filesNamed(shell: Shell, name: string, { all, searchPath }: Question): Generator<Meaning> {
+  const file = (path: string, description = path): Meaning => ({ kind: "file", reusable: path, description });
+  const known = shell.knownPrograms.get(name)?.path;
+  if (name.includes("/")) {
+    if (isExecutable(shell, name)) yield file(name);
+  } else if (all)
+    yield* candidatesFor(shell, name, searchPath)
+      .filter((path) => isExecutable(shell, path))
+      .map((path) => file(path));
+  else if (known && !searchPath) yield file(known, `hashed (${known})`);
+  else {
+    const path = searchProgram(shell, name, searchPath);
+    if (path !== undefined && (!shell.options.posix || isExecutable(shell, path))) yield file(path);
+  }
+}
+
+/** In the order that the shell would try them. */
+function* meaningsOf(shell: Shell, name: string, question: Question): Generator<Meaning> {
+  if (!question.filesOnly) {
+    const alias = shell.options.expand_aliases ? shell.aliases.get(name) : undefined;
+    const defined = question.skipsFunctions ? undefined : shell.functions.get(name);
+    const special = shell.options.posix && SPECIAL_BUILTINS.has(name) ? "special " : "";
+    if (alias !== undefined)
+      yield { kind: "alias", reusable: `alias ${name}=${quoteSingle(alias)}`, description: `aliased to \`${alias}'` };
+    if (RESERVED_WORDS.has(name)) yield { kind: "keyword", reusable: name, description: "a shell keyword" };
+    if (defined)
+      yield { kind: "function", reusable: name, description: `a function\n${definitionOf(defined).slice(0, -1)}` };
+    if (findBuiltin(shell, name)) yield { kind: "builtin", reusable: name, description: `a ${special}shell builtin` };
+  }
+  yield* filesNamed(shell, name, question);
+}
+
+/** `type` needs every name to be found, and `command` any. */
+export function describeCommands(
+  shell: Shell,
+  builtin: string,
+  names: readonly string[],
+  question: Question,
+): Eventually<number> {
+  let text = "";
+  let foundAny = names.length === 0;
+  const status = forEachOperand(shell, builtin, names, (name) => {
+    let found = false;
+    for (const { kind, reusable, description } of meaningsOf(shell, name, question)) {
+      found = foundAny = true;
+      if (question.style === "sentence") text += `${name} is ${description}\n`;
+      else if (question.style !== "path" || kind === "file") text += `${question.style === "kind" ? kind : reusable}\n`;
+      if (!question.all) break;
+    }
+    if (!found) throw new BuiltinError(question.style === "sentence" ? `${name}: not found` : "");
+  });
+  return after(print(shell, text), () => (builtin === "command" && foundAny ? 0 : status));
+}
+
+export const type: Builtin = (shell, args, builtin) => {
+  const flags = takeFlags(args, "afptP", "type [-afptP] name [name ...]");
+  const chosen = flags.lastOf("ptP");
+  const style = chosen === undefined ? "sentence" : chosen === "t" ? "kind" : "path";
+  return describeCommands(shell, builtin, args, {
+    style,
+    all: flags.has("a"),
+    skipsFunctions: flags.has("f"),
+    filesOnly: flags.has("P"),
+  });
+};

@@ -1,0 +1,96 @@
+import { pause } from "../descriptors/waiting.ts";
+import { assignReference } from "../expand/assign.ts";
+import { type Builtin, BuiltinError } from "../shell/builtin.ts";
+import { Job, type Process, reportDeath } from "../shell/jobs.ts";
+import type { Shell } from "../shell/shell.ts";
+import { nameOf } from "../state/names.ts";
+import { parseReference } from "../syntax/names.ts";
+import { Signal } from "../sys/signals.ts";
+import { invalidName, takeFlags } from "./flags.ts";
+import { jobNamed } from "./jobs.ts";
+
+type Awaited = Job | Process;
+
+const NOT_A_CHILD = 127;
+
+const statusOf = (awaited: Awaited): number | undefined =>
+  awaited instanceof Job ? awaited.status : awaited.ending?.status;
+
+/** Waits until one of them has ended. A trapped signal ends the wait, and is what is returned. */
+async function firstToEnd(shell: Shell, candidates: readonly Awaited[]): Promise<Awaited | number> {
+  const ended = Promise.race(candidates.map((each) => each.ended));
+  for (;;) {
+    const found = candidates.find((each) => statusOf(each) !== undefined);
+    if (found) return found;
+    shell.attend();
+    const signal = shell.pendingSignals.find(
+      (pending) => pending !== Signal.SIGCHLD && !shell.runningTraps.includes(pending),
+    );
+    if (signal !== undefined) return signal;
+    await pause(shell, (done) => {
+      ended.then(done);
+      return () => {};
+    });
+  }
+}
+
+function collect(shell: Shell, awaited: Awaited): number {
+  if (awaited instanceof Job && shell.jobs.list.includes(awaited)) {
+    const { ending, pid } = awaited.last;
+    if (ending && ending.signal !== Signal.SIGTERM) reportDeath(shell, ending, pid, awaited.command);
+    shell.jobs.remove(awaited);
+  }
+  return statusOf(awaited) ?? NOT_A_CHILD;
+}
+
+/** What an operand names, or after a message the status for naming nothing. */
+function lookUp(shell: Shell, operand: string): Awaited | number {
+  try {
+    if (operand[0] === "%") return jobNamed(shell, operand, NOT_A_CHILD);
+    if (!/^\d+$/.test(operand)) throw new BuiltinError(`\`${operand}': not a pid or valid job spec`);
+    const found = shell.jobs.withPid(Number(operand));
+    if (!found) throw new BuiltinError(`pid ${operand} is not a child of this shell`, NOT_A_CHILD);
+    return found;
+  } catch (error) {
+    if (!(error instanceof BuiltinError)) throw error;
+    shell.complain(`wait: ${error.message}`);
+    return error.status;
+  }
+}
+
+async function waitForAll(shell: Shell): Promise<number> {
+  // Of the process substitutions, bash waits only for the one that `$!` names.
+  const latest = shell.jobs.withPid(shell.facts.lastJobPid ?? 0);
+  for (const each of [...shell.jobs.list, ...(latest && !(latest instanceof Job) ? [latest] : [])]) {
+    const ended = await firstToEnd(shell, [each]);
+    if (typeof ended === "number") return 128 + ended;
+    collect(shell, ended);
+  }
+  shell.jobs.forget();
+  return 0;
+}
+
+export const waitBuiltin: Builtin = async (shell, args) => {
+  const flags = takeFlags(args, "fnp:", "wait [-fn] [-p var] [id ...]");
+  const variable = flags.values.p;
+  const reference = variable === undefined ? undefined : parseReference(variable);
+  if (variable !== undefined && !reference) throw invalidName(variable);
+  if (reference && reference.subscript === undefined) shell.variables.force(nameOf(reference.name), undefined);
+  if (args.length === 0 && !flags.has("n")) return waitForAll(shell);
+
+  const named = args.map((operand) => lookUp(shell, operand));
+  const rounds = flags.has("n") ? [args.length > 0 ? named : [...shell.jobs.list]] : named.map((each) => [each]);
+  let status = 0;
+  for (const round of rounds) {
+    const candidates = round.filter((each) => typeof each !== "number");
+    if (candidates.length === 0) {
+      status = flags.has("n") ? NOT_A_CHILD : Number(round[0]);
+      continue;
+    }
+    const ended = await firstToEnd(shell, candidates);
+    if (typeof ended === "number") return 128 + ended;
+    status = collect(shell, ended);
+    if (reference) assignReference(shell, reference, String(ended instanceof Job ? ended.last.pid : ended.pid));
+  }
+  return status;
+};

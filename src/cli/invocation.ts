@@ -1,0 +1,56 @@
+/** The shell's own command line, which is bash's. */
+import { isSetOption, isShoptOption, type OptionName, optionWithLetter } from "../state/options.ts";
+
+export class UsageError {
+  constructor(readonly message: string) {}
+}
+
+export interface Invocation {
+  readonly action: "run" | "help" | "version";
+  readonly options: readonly (readonly [OptionName, boolean])[];
+  /** The letters that choose how the shell starts: c, s, i and l. */
+  readonly modes: string;
+  readonly readsProfile: boolean;
+  readonly operands: readonly string[];
+}
+
+/** These name start-up files and line editing, which a script has no use for. */
+const IGNORED = ["--norc", "--noediting"];
+
+export function parseInvocation(args: readonly string[]): Invocation {
+  const operands = [...args];
+  const options: [OptionName, boolean][] = [];
+  let modes = "";
+  let readsProfile = true;
+  while (operands.length > 0 && /^[-+]/.test(operands[0])) {
+    const word = operands.shift() ?? "";
+    if (word === "--" || word === "-") break;
+    if (word === "--help" || word === "--version")
+      return { action: word === "--help" ? "help" : "version", options, modes, readsProfile, operands };
+    if (word === "--posix" || word === "--verbose") options.push([word === "--posix" ? "posix" : "verbose", true]);
+    else if (word === "--login") modes += "l";
+    else if (word === "--noprofile") readsProfile = false;
+    else if (word.startsWith("--")) {
+      if (!IGNORED.includes(word)) throw new UsageError(`${word}: invalid option`);
+    } else {
+      for (const letter of word.slice(1)) {
+        if ("csil".includes(letter)) modes += letter;
+        else options.push([optionFor(word[0], letter, operands), word[0] === "-"]);
+      }
+    }
+  }
+  if (modes.includes("c") && operands.length === 0) throw new UsageError("-c: option requires an argument");
+  return { action: "run", options, modes, readsProfile, operands };
+}
+
+function optionFor(sign: string, letter: string, rest: string[]): OptionName {
+  if (letter === "o" || letter === "O") {
+    const name = rest.shift();
+    if (name === undefined) throw new UsageError(`${sign}${letter}: option requires an argument`);
+    if (letter === "o" ? isSetOption(name) : isShoptOption(name)) return name as OptionName;
+    throw new UsageError(`${name}: invalid ${letter === "O" ? "shell " : ""}option name`);
+  }
+  const name = optionWithLetter(letter);
+  if (name) return name;
+  throw new UsageError(`${sign}${letter}: ${letter === "r" ? "restricted mode is not supported" : "invalid option"}`);
+}

@@ -1,0 +1,86 @@
+/** fdsh as a process: what it takes over at the start, and how it ends. */
+import { readFileSync } from "node:fs";
+import { after, type Eventually, perform } from "../base/eventually.ts";
+import { VERSION } from "../base/version.ts";
+import { BUILTINS } from "../builtins/index.ts";
+import { KernelFile } from "../descriptors/open-file.ts";
+import { BuiltinError, callBuiltin, print } from "../shell/builtin.ts";
+import { compile } from "../shell/compile.ts";
+import { RESUME_FLAG } from "../shell/detached.ts";
+import { say } from "../shell/diagnostics.ts";
+import { processFolder } from "../shell/folders.ts";
+import { letReadersFinish } from "../shell/process-substitution.ts";
+import { Runtime } from "../shell/runtime.ts";
+import { Shell } from "../shell/shell.ts";
+import { releaseSignals, takeOverSignals } from "../shell/signals.ts";
+import { restoreSnapshot, type Snapshot } from "../shell/snapshot.ts";
+import { runToEnd } from "../shell/subshell.ts";
+import type { Ending } from "../sys/children.ts";
+import { close, processUmask, setCloseOnExec } from "../sys/files.ts";
+import { inheritedArguments, inheritedDescriptors } from "../sys/inheritance.ts";
+import { prepareToWait } from "../sys/readiness.ts";
+import { dieOf } from "../sys/signals.ts";
+import { exitProcess } from "../sys/spawn.ts";
+import { HELP } from "./help.ts";
+import { parseInvocation, UsageError } from "./invocation.ts";
+import { startShell } from "./start-shell.ts";
+
+function adoptDescriptors(shell: Shell, descriptors: readonly number[]): void {
+  for (const fd of descriptors) {
+    setCloseOnExec(fd, true);
+    shell.table.set(fd, new KernelFile(fd));
+  }
+}
+
+function resume(shell: Shell, stateSlot: number): Eventually<number> {
+  const snapshot: Snapshot = JSON.parse(readFileSync(stateSlot, "utf8"));
+  close(stateSlot);
+  adoptDescriptors(shell, snapshot.slots);
+  prepareToWait();
+  restoreSnapshot(shell, snapshot);
+  takeOverSignals(shell);
+  const run = compile(snapshot.command.kind === "subshell" ? snapshot.command.body : snapshot.command);
+  close(snapshot.readySlot);
+  return run(shell, true);
+}
+
+function start(shell: Shell, args: readonly string[]): Eventually<number> {
+  // These come first, so that a failure to find the others can be reported.
+  adoptDescriptors(shell, [0, 1, 2]);
+  adoptDescriptors(shell, inheritedDescriptors());
+  prepareToWait();
+  shell.umask = processUmask();
+  shell.update({ name: "fdsh" });
+  takeOverSignals(shell);
+  try {
+    const invocation = parseInvocation(args);
+    if (invocation.action === "run") return perform(startShell(shell, invocation));
+    const text = invocation.action === "help" ? HELP : `fdsh ${VERSION}\n`;
+    return callBuiltin(shell, () => print(shell, text), `--${invocation.action}`, []);
+  } catch (error) {
+    if (!(error instanceof UsageError || error instanceof BuiltinError)) throw error;
+    say(shell, `fdsh: ${error.message}\nTry 'fdsh --help' for the options.\n`);
+    return 2;
+  }
+}
+
+function end({ runtime }: Shell, { status, signal }: Ending): Eventually<never> {
+  for (const restore of runtime.terminalRestorers) restore();
+  const exit = (): never => {
+    if (signal) dieOf(signal);
+    return exitProcess(status);
+  };
+  if (runtime.outputReaders.size === 0) return exit();
+  releaseSignals();
+  return letReadersFinish(runtime).then(exit);
+}
+
+/** `program` is the path of the file that Node is running. */
+export function runProgram(program: string): void {
+  const args = inheritedArguments();
+  const shell = new Shell(new Runtime({ builtins: BUILTINS, program, ownsProcess: true }), processFolder());
+  const ending = runToEnd(shell, () => (args[0] === RESUME_FLAG ? resume(shell, Number(args[1])) : start(shell, args)));
+  after(ending, (settled) => end(shell, settled));
+  // Waits do not hold the event loop open, and the process ends only by `end`.
+  setInterval(() => {}, 2 ** 30);
+}

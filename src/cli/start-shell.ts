@@ -1,0 +1,87 @@
+/** Sets up a shell as its command line asks, and runs its script. */
+import { fromText } from "../base/bytes.ts";
+import { ShellError } from "../base/errors.ts";
+import { type Steps, wait } from "../base/eventually.ts";
+import { runSourced } from "../builtins/evaluate.ts";
+import { changeOption } from "../builtins/set.ts";
+import { OpenFailure } from "../descriptors/open.ts";
+import { expandNow } from "../expand/words.ts";
+import { NORMAL } from "../shell/flow.ts";
+import { searchProgram } from "../shell/lookup.ts";
+import { loadScript, runLines } from "../shell/script.ts";
+import { setOption, variableText } from "../shell/settings.ts";
+import type { Shell } from "../shell/shell.ts";
+import { initialize } from "../shell/startup.ts";
+import { isTerminalAt } from "../shell/tests.ts";
+import { nameOf } from "../state/names.ts";
+import { ScriptReader } from "../syntax/reader.ts";
+import { Errno } from "../sys/errno.ts";
+import { inheritedEnvironment } from "../sys/inheritance.ts";
+import { kindOf } from "../sys/metadata.ts";
+import type { Invocation } from "./invocation.ts";
+import { runStandardInput } from "./standard-input.ts";
+
+function* readStartupFiles(shell: Shell, { modes, readsProfile }: Invocation): Steps<void> {
+  const exists = (path: string): boolean => kindOf(shell.folder.fd, path) !== undefined;
+  const paths: (string | undefined)[] = [];
+  if (modes.includes("l") && readsProfile) {
+    const own = [".bash_profile", ".bash_login", ".profile"].map((name) => `${variableText(shell, "HOME")}/${name}`);
+    paths.push("/etc/profile", own.find(exists));
+  }
+  const { posix, privileged } = shell.options;
+  if (!posix && !privileged && !shell.facts.interactive)
+    paths.push(expandNow(shell, variableText(shell, "BASH_ENV") ?? "", "double"));
+  for (const path of paths) if (path && exists(path) && shell.flow === NORMAL) yield* runSourced(shell, path, []);
+}
+
+function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
+  const [written] = invocation.operands;
+  const path =
+    written.includes("/") || kindOf(shell.folder.fd, written) ? written : (searchProgram(shell, written) ?? written);
+  let text: string;
+  try {
+    text = yield* wait(loadScript(shell, path));
+  } catch (error) {
+    throw error instanceof OpenFailure
+      ? new ShellError(error.message, "command", error.errno === -Errno.ENOENT ? 127 : 126)
+      : error;
+  }
+  shell.update({ name: written });
+  yield* readStartupFiles(shell, invocation);
+  shell.frame = { kind: "main", name: "main", source: path, callLine: 0, args: shell.positional, caller: undefined };
+  return yield* runLines(shell, new ScriptReader(text), {});
+}
+
+export function* startShell(shell: Shell, invocation: Invocation): Steps<number> {
+  const { modes, operands } = invocation;
+  const inputFlag = modes.includes("c") ? "c" : modes.includes("s") || operands.length === 0 ? "s" : "";
+  const interactive = modes.includes("i") || (inputFlag === "s" && isTerminalAt(shell, 0) && isTerminalAt(shell, 2));
+  // Node has replaced the name that the caller used with a whole path.
+  const executable = fromText(process.argv[1]);
+  const ownName = executable.slice(executable.lastIndexOf("/") + 1).replace(/\.cjs$/, "");
+  shell.update({
+    pid: process.pid,
+    name: (inputFlag === "c" ? operands[1] : undefined) ?? ownName,
+    inputFlag,
+    interactive,
+  });
+  shell.positional = operands.slice(inputFlag === "c" ? 2 : inputFlag === "s" ? 0 : 1);
+  initialize(shell, inheritedEnvironment(), executable);
+  if (ownName === "sh") setOption(shell, "posix", true);
+  if (modes.includes("l")) setOption(shell, "login_shell", true);
+  if (interactive) {
+    setOption(shell, "expand_aliases", true);
+    for (const [name, prompt] of [
+      ["PS1", "fdsh\\$ "],
+      ["PS2", "> "],
+    ])
+      shell.variables.force(nameOf(name), variableText(shell, name) ?? prompt);
+  }
+  for (const [name, on] of invocation.options) changeOption(shell, name, on);
+
+  if (inputFlag === "") return yield* runFile(shell, invocation);
+  if (inputFlag === "c") shell.variables.force(nameOf("BASH_EXECUTION_STRING"), operands[0]);
+  yield* readStartupFiles(shell, invocation);
+  if (inputFlag === "s") return yield* wait(runStandardInput(shell));
+  return yield* runLines(shell, new ScriptReader(operands[0]), { origin: "-c", isLast: true });
+}
