@@ -1,6 +1,7 @@
 import { after } from "../base/eventually.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
+import type { Job } from "../shell/jobs.ts";
 import { isVirtualPid } from "../shell/runtime.ts";
 import type { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
@@ -43,6 +44,11 @@ function send(shell: Shell, pid: number, signal: number): number {
   return sendSignal(pid, signal);
 }
 
+function pidsOf({ group, processes, status }: Job): number[] {
+  if (group !== undefined && status === undefined) return [-group];
+  return processes.filter(({ ending }) => !ending).map(({ pid }) => pid);
+}
+
 function signalAll(shell: Shell, targets: readonly string[], signal: number): ReturnType<Builtin> {
   let reachesGroup = false;
   const status = forEachOperand(shell, "kill", targets, (target) => {
@@ -51,12 +57,10 @@ function signalAll(shell: Shell, targets: readonly string[], signal: number): Re
       throw new BuiltinError(
         target === "" ? "`': not a pid or valid job spec" : `${target}: arguments must be process or job IDs`,
       );
-    const running =
-      pid === undefined ? jobNamed(shell, target).processes.filter(({ ending }) => !ending) : [{ pid: Number(pid) }];
-    for (const each of running) {
-      const error = Math.abs(each.pid) < 2 ** 31 ? send(shell, each.pid, signal) : -Errno.ESRCH;
-      if (error < 0) throw new BuiltinError(`(${each.pid}) - ${describeErrno(error)}`);
-      reachesGroup ||= each.pid <= 0;
+    for (const each of pid === undefined ? pidsOf(jobNamed(shell, target)) : [Number(pid)]) {
+      const error = Math.abs(each) < 2 ** 31 ? send(shell, each, signal) : -Errno.ESRCH;
+      if (error < 0) throw new BuiltinError(`(${each}) - ${describeErrno(error)}`);
+      reachesGroup ||= each === 0 || each === -processGroup();
     }
   });
   // The shell's own share of a signal to its group comes through the event loop.

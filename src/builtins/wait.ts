@@ -82,7 +82,10 @@ export const waitBuiltin: Builtin = async (shell, args) => {
   const rounds = flags.has("n") ? [args.length > 0 ? named : [...shell.jobs.list]] : named.map((each) => [each]);
   let status = 0;
   for (const round of rounds) {
-    const candidates = round.filter((each) => typeof each !== "number");
+    const candidates = round
+      .filter((each) => typeof each !== "number")
+      // `wait -n` tells of each job once.
+      .filter((each) => !flags.has("n") || !(each instanceof Job) || shell.jobs.list.includes(each));
     if (candidates.length === 0) {
       status = flags.has("n") ? NOT_A_CHILD : Number(round[0]);
       continue;

@@ -11,6 +11,8 @@ export interface Invocation {
   /** The letters that choose how the shell starts: c, s, i and l. */
   readonly modes: string;
   readonly readsProfile: boolean;
+  /** A file to read before the first prompt. */
+  readonly rcfile?: string;
   readonly operands: readonly string[];
 }
 
@@ -21,6 +23,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
   const operands = [...args];
   const options: [OptionName, boolean][] = [];
   let modes = "";
+  let rcfile: string | undefined;
   let readsProfile = true;
   while (operands.length > 0 && /^[-+]/.test(operands[0])) {
     const word = operands.shift() ?? "";
@@ -29,6 +32,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
       return { action: word === "--help" ? "help" : "version", options, modes, readsProfile, operands };
     if (word === "--posix" || word === "--verbose") options.push([word === "--posix" ? "posix" : "verbose", true]);
     else if (word === "--login") modes += "l";
+    else if (word === "--rcfile" || word === "--init-file") rcfile = operands.shift();
     else if (word === "--noprofile") readsProfile = false;
     else if (word.startsWith("--")) {
       if (!IGNORED.includes(word)) throw new UsageError(`${word}: invalid option`);
@@ -40,7 +44,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
     }
   }
   if (modes.includes("c") && operands.length === 0) throw new UsageError("-c: option requires an argument");
-  return { action: "run", options, modes, readsProfile, operands };
+  return { action: "run", options, modes, rcfile, readsProfile, operands };
 }
 
 function optionFor(sign: string, letter: string, rest: string[]): OptionName {

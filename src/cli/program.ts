@@ -17,9 +17,9 @@ import { restoreSnapshot, type Snapshot } from "../shell/snapshot.ts";
 import { runToEnd } from "../shell/subshell.ts";
 import type { Ending } from "../sys/children.ts";
 import { close, processUmask, setCloseOnExec } from "../sys/files.ts";
-import { inheritedArguments, inheritedDescriptors } from "../sys/inheritance.ts";
+import { inheritedArguments, inheritedDescriptors, wasHangupIgnored } from "../sys/inheritance.ts";
 import { prepareToWait } from "../sys/readiness.ts";
-import { dieOf } from "../sys/signals.ts";
+import { dieOf, Signal } from "../sys/signals.ts";
 import { exitProcess } from "../sys/spawn.ts";
 import { HELP } from "./help.ts";
 import { parseInvocation, UsageError } from "./invocation.ts";
@@ -51,6 +51,8 @@ function start(shell: Shell, args: readonly string[]): Eventually<number> {
   prepareToWait();
   shell.umask = processUmask();
   shell.update({ name: "fdsh" });
+  shell.scriptInput = shell.table.get(0);
+  if (wasHangupIgnored()) shell.traps = shell.traps.with(Signal.SIGHUP, "");
   takeOverSignals(shell);
   try {
     const invocation = parseInvocation(args);

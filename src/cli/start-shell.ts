@@ -21,13 +21,14 @@ import { kindOf } from "../sys/metadata.ts";
 import type { Invocation } from "./invocation.ts";
 import { runStandardInput } from "./standard-input.ts";
 
-function* readStartupFiles(shell: Shell, { modes, readsProfile }: Invocation): Steps<void> {
+function* readStartupFiles(shell: Shell, { modes, readsProfile, rcfile }: Invocation): Steps<void> {
   const exists = (path: string): boolean => kindOf(shell.folder.fd, path) !== undefined;
   const paths: (string | undefined)[] = [];
   if (modes.includes("l") && readsProfile) {
     const own = [".bash_profile", ".bash_login", ".profile"].map((name) => `${variableText(shell, "HOME")}/${name}`);
     paths.push("/etc/profile", own.find(exists));
   }
+  if (shell.facts.interactive) paths.push(rcfile);
   const { posix, privileged } = shell.options;
   if (!posix && !privileged && !shell.facts.interactive)
     paths.push(expandNow(shell, variableText(shell, "BASH_ENV") ?? "", "double"));

@@ -1,9 +1,10 @@
 import type { Eventually } from "../base/eventually.ts";
 import { Errno } from "../sys/errno.ts";
-import { accessOf, close, Open, read, reopen, retireStandardDescriptor, write } from "../sys/files.ts";
+import { accessOf, close, Open, read, reopen, retireStandardDescriptor, write, writeFully } from "../sys/files.ts";
 import { type FileKind, kindOfDescriptor } from "../sys/metadata.ts";
 import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
 import { READABLE, readiness, WRITABLE } from "../sys/readiness.ts";
+import { Resource, underSoftLimit } from "../sys/resources.ts";
 import { receiveNow, sendNow } from "../sys/sockets.ts";
 import type { Shared } from "./table.ts";
 import { untilReady, untilSettled, type Waiter } from "./waiting.ts";
@@ -109,6 +110,10 @@ export class KernelFile extends OpenFile {
     else {
       scratch.write(data, "latin1");
       bytes = scratch;
+    }
+    const sizeLimit = waiter.limits?.get(Resource.fileSize);
+    if (sizeLimit && this.kind === "file") {
+      return underSoftLimit(Resource.fileSize, sizeLimit.soft, () => writeFully(this.fd, bytes.subarray(0, total)));
     }
     const done = this.backlog ? 0 : this.writeNow(bytes, total);
     if (done === total) return 0;

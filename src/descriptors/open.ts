@@ -32,6 +32,20 @@ export class OpenFailure extends ShellError {
   }
 }
 
+const LONGEST_LINK_CHAIN = 8;
+
+/** A container's log file is often a link to /dev/stdout, which must mean the script's too. */
+function throughLinks({ folder, pid }: Place, path: string): string {
+  let current = path;
+  for (let steps = 0; steps < LONGEST_LINK_CHAIN; steps++) {
+    if (slotNamedBy(current, pid)) return current;
+    const next = readLink(folder.fd, current);
+    if (next === undefined) break;
+    current = next.startsWith("/") ? next : current.slice(0, current.lastIndexOf("/") + 1) + next;
+  }
+  return path;
+}
+
 export function openPath(
   place: Place,
   path: string,
@@ -41,9 +55,14 @@ export function openPath(
 ): Eventually<OpenFile> {
   const network = path.startsWith("/dev/") ? /^\/dev\/(tcp|udp)\/([^/]*)\/(.*)$/.exec(path) : null;
   if (network) return connect(path, network[1] as Transport, network[2], network[3], waiter);
-  const target = kernelPath(place, path);
   const folder = place.folder.fd;
-  const kind = kindOf(folder, target);
+  let target = kernelPath(place, path);
+  let kind = kindOf(folder, target, false);
+  const named = kind === "link" ? throughLinks(place, path) : path;
+  if (kind === "link") {
+    target = kernelPath(place, named);
+    kind = kindOf(folder, target);
+  }
   let flags = FLAGS[mode];
   if (noclobber && mode === "truncate") {
     if (kind === "file") throw new ShellError(`${path}: cannot overwrite existing file`);
@@ -52,7 +71,7 @@ export function openPath(
   if (kind === "pipe" && mode !== "read-write") return openPipe(folder, path, target, flags, waiter);
   if (kind === "socket") {
     // The kernel cannot open a socket again, and a socket is what a Node parent gives as stdout.
-    const file = place.table.get(slotNamedBy(path, place.pid)?.fd ?? -1);
+    const file = place.table.get(slotNamedBy(named, place.pid)?.fd ?? -1);
     if (file) return file.retain();
   }
   const fd = kind ? open(folder, target, flags) : withUmask(place.umask, () => open(folder, target, flags));

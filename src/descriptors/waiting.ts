@@ -1,5 +1,6 @@
 import type { Eventually } from "../base/eventually.ts";
 import { whenReady } from "../sys/readiness.ts";
+import type { Limits } from "../sys/resources.ts";
 
 /** Whoever a wait is for. A signal or a time limit must be able to end it. */
 export interface Waiter {
@@ -7,6 +8,8 @@ export interface Waiter {
   wake: (() => void) | undefined;
   /** Called before and after a wait. Throws `Interrupted` if the work must be given up. */
   attend(): Eventually<void>;
+  /** Its `ulimit -f` applies to what it writes. */
+  readonly limits?: Limits;
 }
 
 export class Interrupted {}

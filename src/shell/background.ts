@@ -1,5 +1,7 @@
 /** `command &` and `coproc`. */
+
 import { ShellError } from "../base/errors.ts";
+import { after } from "../base/eventually.ts";
 import { openPath } from "../descriptors/open.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
 import { openPipe } from "../descriptors/pipe.ts";
@@ -14,22 +16,27 @@ import { recover } from "./diagnostics.ts";
 import type { Run } from "./flow.ts";
 import type { Job } from "./jobs.ts";
 import { connectStages, forkStage } from "./pipeline.ts";
+import { isVirtualPid } from "./runtime.ts";
 import type { Shell } from "./shell.ts";
-import { conclude } from "./step.ts";
+import { announce, conclude } from "./step.ts";
 
 /** Starts each stage as a process of its own. `input` and `output` are taken over. */
 function startJob(shell: Shell, command: Command, input?: OpenFile, output?: OpenFile): Job {
   const isPlainPipeline = command.kind === "pipeline" && !command.negated && !command.timed;
   const stages = isPlainPipeline ? command.stages : [command];
   const { monitor, pipefail } = shell.options;
+  let group: number | undefined;
   const processes = connectStages(stages.length, (index, pipeIn, pipeOut) => {
     const subshell = forkStage(shell, stages[index], false, pipeIn ?? input, pipeOut ?? output);
     subshell.loopDepth = 0;
     if (!monitor) subshell.traps = subshell.traps.with(Signal.SIGINT, "").with(Signal.SIGQUIT, "");
-    subshell.leadsGroup = monitor && index === 0;
-    return startDetached(subshell, stages[index]);
+    subshell.group = monitor ? (group ?? 0) : undefined;
+    const process = startDetached(subshell, stages[index]);
+    if (monitor && !isVirtualPid(process.pid)) group ??= process.pid;
+    return process;
   });
   const job = shell.jobs.add(processes, command, pipefail);
+  job.group = group;
   shell.update({ lastJobPid: job.last.pid });
   return job;
 }
@@ -47,11 +54,14 @@ function starting(line: number, start: (shell: Shell) => void): Run {
 }
 
 export function compileBackground({ body, line }: Background): Run {
-  return starting(line, (shell) => {
+  const start = starting(line, (shell) => {
     // A job must not compete for the script's own input, but may read a pipe or file given to a part of it.
-    const keepsInput = shell.options.monitor || shell.redirectedInputs > 0;
+    const keepsInput = shell.options.monitor || shell.table.get(0) !== shell.scriptInput;
     startJob(shell, body, keepsInput ? undefined : (openPath(shell, "/dev/null", "read", shell) as OpenFile));
   });
+  return body.kind === "simple"
+    ? (shell) => after(announce(shell, body), (proceeds) => (proceeds ? start(shell) : shell.status))
+    : start;
 }
 
 export function compileCoprocess({ body, name, line }: Coprocess): Run {

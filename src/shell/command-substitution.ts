@@ -16,7 +16,7 @@ import { compileRedirections } from "./redirect.ts";
 import { dialectOf, runText } from "./script.ts";
 import { setOption } from "./settings.ts";
 import type { Shell } from "./shell.ts";
-import { foreground, runToEnd } from "./subshell.ts";
+import { asSubshell, foreground, runToEnd } from "./subshell.ts";
 
 /** `$(<file)`. */
 function compileFileRead({ commands }: List): Run | undefined {
@@ -45,19 +45,27 @@ function bodyOf(shell: Shell, part: CommandSubstitution): List | undefined {
   }
 }
 
-const compiled = new WeakMap<CommandSubstitution, Run>();
+type Start = (subshell: Shell) => Eventually<Ending>;
 
-function runOf(shell: Shell, part: CommandSubstitution): Run {
-  let run = compiled.get(part);
-  if (run) return run;
-  const body = bodyOf(shell, part);
+const compiled = new WeakMap<object, Start>();
+
+/** For the body of any substitution. */
+export function startOf(body: List): Start {
+  let start = compiled.get(body);
+  if (!start) {
+    start = asSubshell(body, compileFileRead(body) ?? compile(body));
+    compiled.set(body, start);
+  }
+  return start;
+}
+
+function startOfDeferred(shell: Shell, part: Extract<CommandSubstitution, { kind: "deferred" }>): Start {
+  const known = compiled.get(part);
+  const body = known ? undefined : bodyOf(shell, part);
+  if (body && !dialectOf(shell).aliases) compiled.set(part, startOf(body));
   // Text with a mistake in it runs up to the mistake.
-  if (!body)
-    return (subshell) =>
-      runText(subshell, part.kind === "deferred" ? part.source : "", { origin: "command substitution", traced: false });
-  run = compileFileRead(body) ?? compile(body);
-  if (part.kind === "command" || !dialectOf(shell).aliases) compiled.set(part, run);
-  return run;
+  const run: Run = (subshell) => runText(subshell, part.source, { origin: "command substitution", traced: false });
+  return known ?? (body ? startOf(body) : (subshell) => runToEnd(subshell, run));
 }
 
 function forkForSubstitution(shell: Shell): Shell {
@@ -105,11 +113,11 @@ function substituteBlocking(shell: Shell, command: Command | undefined): string 
 
 export function substituteCommand(shell: Shell, part: CommandSubstitution): Eventually<string> {
   if (shell.mustNotWait > 0) return substituteBlocking(shell, bodyOf(shell, part));
-  const run = runOf(shell, part);
+  const start = part.kind === "command" ? startOf(part.body) : startOfDeferred(shell, part);
   const subshell = forkForSubstitution(shell);
   const capture = new Capture();
   subshell.table.set(1, capture);
-  const finished = after(runToEnd(subshell, run), (ending) => after(capture.finished(), () => ending));
+  const finished = after(start(subshell), (ending) => after(capture.finished(), () => ending));
   const finish = (ending: Ending): string => {
     if (capture.overflowed) checkValueSize(Infinity, "command substitution");
     return resultOf(shell, capture.text, ending);

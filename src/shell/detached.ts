@@ -23,11 +23,11 @@ import { runToEnd } from "./subshell.ts";
 /** How a new fdsh is told to go on from a snapshot. It is no part of the interface. */
 export const RESUME_FLAG = "--resume-snapshot";
 
-const RUNS_COMMANDS = /`|[<>]\(|\$\((?!\()/;
+const NEEDS_A_SHELL = /`|[<>]\(|\$\((?!\()|BASHPID/;
 
 /** Whether the command starts a program straight away, with nothing to wait for before that. */
 function isLoneProgram(shell: Shell, command: Simple): boolean {
-  if (wordsOf(command).some(({ text }) => RUNS_COMMANDS.test(text))) return false;
+  if (wordsOf(command).some(({ text }) => NEEDS_A_SHELL.test(text))) return false;
   const trial = shell.fork();
   trial.table.set(2, undefined);
   trial.mustNotWait++;
@@ -97,7 +97,7 @@ export function startDetached(subshell: Shell, body: Command): Process {
     return launched ?? new Process(subshell.processId, ending);
   }
   try {
-    return adoptChild(subshell, spawnCopy(subshell, command));
+    return adoptChild(subshell.parent ?? subshell, spawnCopy(subshell, command));
   } finally {
     subshell.dispose();
   }

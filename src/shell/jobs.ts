@@ -29,6 +29,8 @@ export class Process {
 
 export class Job {
   readonly ended: Promise<unknown>;
+  /** Its own process group, under `set -m`. */
+  group: number | undefined;
   /** Called when the job is taken off the list. */
   onRemoved: (() => void) | undefined;
 

@@ -4,7 +4,7 @@ import { forgetLookahead } from "../descriptors/input.ts";
 import { contentsOf } from "../expand/access.ts";
 import { ARRAY, DYNAMIC, EXPORTED, type Variable } from "../state/variables.ts";
 import { printExportedFunction } from "../syntax/print.ts";
-import { whenEnded } from "../sys/children.ts";
+import { type Ending, whenEnded } from "../sys/children.ts";
 import { Signal } from "../sys/signals.ts";
 import { type Launch, packStrings } from "../sys/spawn.ts";
 import { Process } from "./jobs.ts";
@@ -48,7 +48,7 @@ export function launchFrom(
     umask: shell.umask,
     ignoredSignals: ignoredSignals(shell),
     limits: shell.limits,
-    ownGroup: shell.leadsGroup,
+    group: shell.group,
   };
 }
 
@@ -58,7 +58,18 @@ export function commandForFdsh({ runtime }: Shell, args: readonly string[]): str
 }
 
 export function adoptChild(shell: Shell, pid: number): Process {
-  const child = new Process(pid, new Promise((resolve) => whenEnded(pid, resolve)));
-  if (!shell.isWholeProcess && shell.traps[Signal.SIGCHLD]) child.ended.then(() => deliver(shell, Signal.SIGCHLD));
-  return child;
+  const ended = new Promise<Ending>((resolve) => {
+    whenEnded(pid, (ending) => {
+      // The kernel's own SIGCHLD would not say which subshell the child belongs to.
+      for (
+        let owner: Shell | undefined = shell;
+        owner;
+        owner = owner.program || owner.onLaunch ? owner.parent : undefined
+      ) {
+        deliver(owner, Signal.SIGCHLD);
+      }
+      resolve(ending);
+    });
+  });
+  return new Process(pid, ended);
 }

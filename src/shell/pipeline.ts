@@ -12,9 +12,9 @@ import { NORMAL, type Run } from "./flow.ts";
 import { reportDeath } from "./jobs.ts";
 import type { Shell } from "./shell.ts";
 import { announce, asCondition, conclude, guarded } from "./step.ts";
-import { foreground, runToEnd } from "./subshell.ts";
+import { asSubshell, foreground } from "./subshell.ts";
 import { timed } from "./timing.ts";
-import { ON_DEBUG } from "./traps.ts";
+import { NO_TRAPS, ON_DEBUG, ON_ERROR } from "./traps.ts";
 
 /**
  * Calls `start` for each stage with its ends of the pipes, and `start` takes over those references.
@@ -51,11 +51,12 @@ export function forkStage(
 ): Shell {
   const subshell = shell.fork(concurrent);
   if (input) subshell.table.set(0, input);
-  if (input) subshell.redirectedInputs++;
   if (output) subshell.table.set(1, output);
   if (stage.kind === "simple" || stage.kind === "subshell") subshell.subshellDepth--;
-  // The parent has run the DEBUG trap for a simple command.
-  if (stage.kind === "simple" && subshell.traps[ON_DEBUG]) subshell.traps = subshell.traps.with(ON_DEBUG, undefined);
+  // For a simple command these traps are the parent's to run.
+  if (stage.kind === "simple" && subshell.traps !== NO_TRAPS) {
+    subshell.traps = subshell.traps.with(ON_DEBUG, undefined).with(ON_ERROR, undefined);
+  }
   return subshell;
 }
 
@@ -75,6 +76,7 @@ function runInPlace(shell: Shell, run: Run, input?: OpenFile): Eventually<Ending
 function compileStages(pipeline: Pipeline): Run {
   const { stages } = pipeline;
   const runs = stages.map(compile);
+  const subshellRuns = stages.map((stage, index) => asSubshell(stage, runs[index]));
   const last = stages.length - 1;
   const finish = (shell: Shell, endings: readonly Ending[]): Eventually<number> => {
     const statuses = endings.map(({ status }) => status);
@@ -96,7 +98,7 @@ function compileStages(pipeline: Pipeline): Run {
     try {
       started = connectStages(stages.length, (index, input, output) => {
         if (keepsLast && index === last) return runInPlace(shell, runs[index], input);
-        return runToEnd(forkStage(shell, stages[index], keepsLast, input, output), runs[index]);
+        return subshellRuns[index](forkStage(shell, stages[index], keepsLast, input, output));
       });
     } catch (error) {
       return conclude(shell, recover(shell, error));

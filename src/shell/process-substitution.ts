@@ -1,16 +1,17 @@
 /** `<(…)` and `>(…)`. */
+
 import { ensuring } from "../base/eventually.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import type { ProcessSubstitution } from "../expand/context.ts";
 import { close, Open, reopen } from "../sys/files.ts";
 import { HUNG_UP, READABLE, readiness } from "../sys/readiness.ts";
-import { compileOnce } from "./compile.ts";
+import { startOf } from "./command-substitution.ts";
 import { startDetached } from "./detached.ts";
 import type { Run } from "./flow.ts";
 import { Process } from "./jobs.ts";
 import type { Runtime } from "./runtime.ts";
 import type { Shell } from "./shell.ts";
-import { runToEnd } from "./subshell.ts";
+import { speaksOfPid } from "./subshell.ts";
 
 const HIGHEST_SLOT = 63;
 
@@ -28,7 +29,7 @@ export function substituteProcess(shell: Shell, { direction, body }: ProcessSubs
   const { reader, writer } = openPipe();
   const isOutput = direction === ">";
   // The reader of `>(…)` must last as long as any program that is given its pipe, even past the script.
-  const needsProcess = isOutput || isKeptByExec(shell);
+  const needsProcess = isOutput || isKeptByExec(shell) || speaksOfPid(body);
   const subshell = shell.fork(!needsProcess);
   subshell.traceDepth++;
   subshell.table.set(isOutput ? 0 : 1, isOutput ? reader : writer);
@@ -39,7 +40,7 @@ export function substituteProcess(shell: Shell, { direction, body }: ProcessSubs
 
   const process = needsProcess
     ? startDetached(subshell, body)
-    : new Process(subshell.processId, runToEnd(subshell, compileOnce(body)));
+    : new Process(subshell.processId, startOf(body)(subshell));
   shell.jobs.remember(process);
   shell.update({ lastJobPid: process.pid });
   if (isOutput) trackReader(shell.runtime, { process, handle: reopen(writer.fd, Open.handleOnly) });

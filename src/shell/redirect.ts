@@ -1,12 +1,14 @@
 /** Applies a command's redirections to the shell's table, and takes them back after it. */
+
 import { ShellError } from "../base/errors.ts";
-import { after, catching, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
-import { openPath } from "../descriptors/open.ts";
+import { after, catching, type Eventually, inTurn } from "../base/eventually.ts";
+import { OpenFailure, openPath } from "../descriptors/open.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
 import {
   ambiguous,
   applyOperation,
   type Opener,
+  type OpenMode,
   type Operation,
   operationOf,
   slotOf,
@@ -19,6 +21,7 @@ import { compileFields, compileText, constantField } from "../expand/words.ts";
 import { nameOf } from "../state/names.ts";
 import { parseReference } from "../syntax/names.ts";
 import type { Redirect, Redirected } from "../syntax/tree.ts";
+import { Errno } from "../sys/errno.ts";
 import { processLimit, Resource } from "../sys/resources.ts";
 import { compile } from "./compile.ts";
 import { recover } from "./diagnostics.ts";
@@ -35,8 +38,17 @@ const FIRST_NAMED_SLOT = 10;
  */
 export type RedirectionRules = "usual" | "permanent" | "last" | "program";
 
-export function openerFor(shell: Shell): Opener<OpenFile> {
-  return { open: (path, mode) => openPath(shell, path, mode, shell, shell.options.noclobber), text: openText };
+function mostOpenFiles(shell: Shell): bigint {
+  return (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft;
+}
+
+function openerFor(shell: Shell): Opener<OpenFile> {
+  const open = (path: string, mode: OpenMode): Eventually<OpenFile> => {
+    if (shell.limits.size > 0 && shell.table.firstFree(0, 1) >= mostOpenFiles(shell))
+      throw new OpenFailure(path, Errno.EMFILE);
+    return openPath(shell, path, mode, shell, shell.options.noclobber);
+  };
+  return { open, text: openText };
 }
 
 /** Expands the target, which for a file must make exactly one field. */
@@ -85,11 +97,7 @@ function compileRedirect(redirect: Redirect): (shell: Shell, undo: Undo<OpenFile
   const fd = slotOf(redirect);
   const apply = (shell: Shell, operation: Operation, undo: Undo<OpenFile>): Eventually<void> => {
     if (redirect.variable !== undefined) return applyNamed(shell, redirect.variable, operation, undo);
-    if (
-      fd > 9 &&
-      operation.kind !== "close" &&
-      fd >= (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft
-    ) {
+    if (fd > 9 && operation.kind !== "close" && fd >= mostOpenFiles(shell)) {
       throw new ShellError(`${fd}: Bad file descriptor`);
     }
     return applyOperation(shell.table, fd, operation, openerFor(shell), undo);
@@ -120,6 +128,9 @@ export function compileRedirections(redirects: readonly Redirect[]): Redirecting
     );
     return after(failure, (status) => {
       if (status !== undefined) return onFailure ? onFailure(status) : status;
+      if (rules === "permanent" && undo.some(([fd, before]) => fd === 0 && before === shell.scriptInput)) {
+        shell.scriptInput = table.get(0);
+      }
       if (rules === "permanent" || rules === "last") table.keep(undo);
       return after(
         catching(run, (error) => recover(shell, error, "line")),
@@ -132,19 +143,11 @@ export function compileRedirections(redirects: readonly Redirect[]): Redirecting
 export function compileRedirected({ body, redirects, line }: Redirected): Run {
   const run = compile(body);
   const redirect = compileRedirections(redirects);
-  const inputs = redirects.some((each) => each.variable === undefined && slotOf(each) === 0) ? 1 : 0;
-  const runInside = (shell: Shell, isLast?: boolean): Eventually<number> => {
-    shell.redirectedInputs += inputs;
-    return ensuring(
-      () => run(shell, isLast),
-      () => (shell.redirectedInputs -= inputs),
-    );
-  };
   return (shell, isLast) => {
     shell.line = line;
     return redirect(
       shell,
-      () => runInside(shell, isLast),
+      () => run(shell, isLast),
       isLast && !shell.traps[0] ? "last" : "usual",
       (status) => conclude(shell, status),
     );

@@ -12,6 +12,7 @@ import { DEFAULT_OPTIONS, type Options, optionLetters } from "../state/options.t
 import { SharedMap } from "../state/shared-map.ts";
 import { type Contents, Variables } from "../state/variables.ts";
 import type { Command } from "../syntax/tree.ts";
+import { moveProcessTo } from "../sys/files.ts";
 import { type Collation, compareBytes } from "../sys/locale.ts";
 import type { Limits } from "../sys/resources.ts";
 import { substituteCommand } from "./command-substitution.ts";
@@ -88,8 +89,8 @@ export class Shell implements Context, Place, Waiter {
   subshellDepth: number;
   traceDepth: number;
   inSubstitution: boolean;
-  /** Above 0 inside a pipeline or a compound command that has an input of its own. */
-  redirectedInputs: number;
+  /** The standard input of the script as a whole, which a background job does not get. */
+  scriptInput: OpenFile | undefined;
   /** The traps that are running, with the status from before the innermost. */
   runningTraps: readonly number[];
   statusBeforeTrap: number | undefined;
@@ -113,8 +114,8 @@ export class Shell implements Context, Place, Waiter {
   arrayArguments: ReadonlyMap<number, readonly Element[]> | undefined;
   /** For a job that is a lone program: told of that program, which then is the job. */
   onLaunch: ((process: Process) => void) | undefined;
-  /** For a job under `set -m`, which gets a process group of its own. */
-  leadsGroup = false;
+  /** For a job under `set -m`: the process group to join, or 0 for a new one. */
+  group: number | undefined;
   seesParentJobs = true;
   /** The program that has taken this subshell's place. */
   program: Process | undefined;
@@ -125,7 +126,7 @@ export class Shell implements Context, Place, Waiter {
   /** Takes over the caller's reference to `folder`. See `Variables.fork` for `concurrent`. */
   constructor(
     readonly runtime: Runtime,
-    public folder: KernelFile,
+    private workingFolder: KernelFile,
     readonly parent?: Shell,
     concurrent = false,
   ) {
@@ -158,7 +159,7 @@ export class Shell implements Context, Place, Waiter {
     this.subshellDepth = parent ? parent.subshellDepth + 1 : 0;
     this.traceDepth = parent?.traceDepth ?? 1;
     this.inSubstitution = parent?.inSubstitution ?? false;
-    this.redirectedInputs = parent?.redirectedInputs ?? 0;
+    this.scriptInput = parent?.scriptInput;
     this.runningTraps = parent?.runningTraps ?? [];
     this.statusBeforeTrap = parent?.statusBeforeTrap;
   }
@@ -175,6 +176,16 @@ export class Shell implements Context, Place, Waiter {
 
   update(facts: Partial<Facts>): void {
     this.facts = { ...this.facts, ...facts };
+  }
+
+  get folder(): KernelFile {
+    return this.workingFolder;
+  }
+
+  set folder(folder: KernelFile) {
+    this.workingFolder = folder;
+    // The process follows when nothing else stands in its old folder, which could not be unmounted otherwise.
+    if (this.isWholeProcess && this.runtime.subshells.size === 0) moveProcessTo(folder.fd);
   }
 
   get pid(): number {

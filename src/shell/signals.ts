@@ -88,7 +88,7 @@ export function applyTrap(shell: Shell, signal: number): void {
   if (!shell.isWholeProcess) return;
   for (const each of signal === 0 ? TERMINATING : [signal]) {
     // Ignoring SIGCHLD would have the kernel throw away the status of every child.
-    setDisposition(each, each === Signal.SIGCHLD && !shell.traps[each] ? "default" : dispositionOf(shell, each));
+    setDisposition(each, each === Signal.SIGCHLD ? "default" : dispositionOf(shell, each));
   }
 }
 

@@ -1,4 +1,5 @@
 /** A simple command: expand its words, bind its assignments, redirect, and run what it names. */
+
 import { after, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
 import { assign } from "../expand/assign.ts";
 import { EXPORTED } from "../state/variables.ts";
@@ -12,6 +13,7 @@ import { runProgram } from "./programs.ts";
 import { compileRedirections, type RedirectionRules } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
 import { step } from "./step.ts";
+import { foreground, runToEnd } from "./subshell.ts";
 import { traceWords } from "./trace.ts";
 
 type Execute = (shell: Shell, fields: string[], isLast?: boolean) => Eventually<number>;
@@ -51,7 +53,16 @@ function rulesFor(shell: Shell, fields: readonly string[]): RedirectionRules {
 function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
   if (redirects.length === 0) return execute;
   const redirect = compileRedirections(redirects);
+  const mayAssign = redirects.some(
+    ({ variable, target }) => variable !== undefined || /\$\(\(|\$\{\w+:?=/.test(target.text),
+  );
   return (shell, fields, isLast) => {
+    // bash redirects a program in its new process, where what the redirections assign is lost.
+    if (mayAssign && !isLast && namesProgram(shell, fields[0])) {
+      const subshell = shell.fork();
+      const ending = runToEnd(subshell, () => redirect(subshell, () => execute(subshell, fields), "program"));
+      return after(foreground(shell, ending), ({ status }) => status);
+    }
     const failed =
       isSpecial(shell, fields[0]) && !shell.facts.interactive ? (status: number) => exitWith(shell, status) : undefined;
     // Nothing is put back after the last command, so the files that it replaces can close at once.

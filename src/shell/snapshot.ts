@@ -21,7 +21,6 @@ const PLAIN_FIELDS = [
   "subshellDepth",
   "traceDepth",
   "inSubstitution",
-  "redirectedInputs",
 ] as const;
 
 type SavedContents = string | number | null | { keyed: boolean; entries: [string, string][] };
@@ -32,6 +31,7 @@ export interface Snapshot {
   readonly slots: readonly number[];
   /** The descriptor to close once signals are taken over. */
   readonly readySlot: number;
+  readonly hasScriptInput: boolean;
   readonly plain: Partial<Shell>;
   readonly variables: [name: string, depth: number, flags: number, value: SavedContents][];
   readonly depths: [depth: number, functionDepth: number];
@@ -68,6 +68,7 @@ export function takeSnapshot(shell: Shell, command: Command, slots: number[], re
     command,
     slots,
     readySlot,
+    hasScriptInput: shell.scriptInput === shell.table.get(0),
     plain: Object.fromEntries(PLAIN_FIELDS.map((field) => [field, shell[field]])),
     variables,
     depths: [shell.variables.depth, shell.variables.functionDepth],
@@ -94,5 +95,6 @@ export function restoreSnapshot(shell: Shell, snapshot: Snapshot): void {
   shell.limits = new Map(
     snapshot.limits.map(([resource, soft, hard]) => [resource, { soft: BigInt(soft), hard: BigInt(hard) }]),
   );
+  shell.scriptInput = snapshot.hasScriptInput ? shell.table.get(0) : undefined;
   updateLocale(shell);
 }

@@ -1,8 +1,11 @@
 /** Running a command in a copy of the shell, inside this process. */
+
 import { after, type Eventually } from "../base/eventually.ts";
-import type { Subshell } from "../syntax/tree.ts";
+import { printCommand } from "../syntax/print.ts";
+import type { Command, Subshell } from "../syntax/tree.ts";
 import type { Ending } from "../sys/children.ts";
 import { compileLazily } from "./compile.ts";
+import { startDetached } from "./detached.ts";
 import { recover } from "./diagnostics.ts";
 import { EXIT, exitWith, type Run } from "./flow.ts";
 import { reportDeath } from "./jobs.ts";
@@ -36,20 +39,34 @@ export function runToEnd(shell: Shell, run: Run): Eventually<Ending> {
   return typeof status === "number" ? finish(status) : status.then(finish, (error) => finish(recover(shell, error)));
 }
 
+/** Code that uses BASHPID may hand the number to another process, so it must get a real one. */
+export function speaksOfPid(command: Command): boolean {
+  return printCommand(command).includes("BASHPID");
+}
+
+/** How to run a command in a forked shell. */
+export function asSubshell(command: Command, run: Run): (subshell: Shell) => Eventually<Ending> {
+  let needsProcess: boolean | undefined;
+  return (subshell) => {
+    needsProcess ??= speaksOfPid(command);
+    return needsProcess ? startDetached(subshell, command).ended : runToEnd(subshell, run);
+  };
+}
+
 /** Waits for a subshell that is still running. */
 export function foreground<T extends Ending>(shell: Shell, ending: Eventually<T>): Eventually<T> {
   return ending instanceof Promise ? awaitForeground(shell, ending) : ending;
 }
 
 export function compileSubshell(command: Subshell): Run {
-  const body = compileLazily(command.body);
+  const run = asSubshell(command.body, compileLazily(command.body));
   return step(command, (shell) => {
     const subshell = shell.fork();
     subshell.loopDepth = 0;
     subshell.seesParentJobs = false;
     shell.line = command.line;
-    return after(foreground(shell, runToEnd(subshell, body)), (ending) => {
-      if (ending.signal) reportDeath(shell, ending, subshell.processId, command);
+    return after(foreground(shell, run(subshell)), (ending) => {
+      if (ending.signal) reportDeath(shell, ending, ending.pid ?? subshell.processId, command);
       return ending.status;
     });
   });

@@ -10,6 +10,7 @@ const lseek = declare("int64_t lseek(int fd, int64_t offset, int whence)");
 const fcntl = declare("int fcntl(int fd, int command, ...)");
 const dup3 = declare("int dup3(int from, int to, int flags)");
 const memfdCreate = declare("int memfd_create(const char *name, uint flags)");
+const fchdir = declare("int fchdir(int fd)");
 const umask = declare("uint umask(uint mask)");
 
 export const O_CLOEXEC = 0o2000000;
@@ -157,4 +158,8 @@ export function withUmask<T>(mask: number, call: () => T): T {
   } finally {
     umask(before);
   }
+}
+
+export function moveProcessTo(folder: number): void {
+  if (folder !== PROCESS_FOLDER) fchdir(folder);
 }

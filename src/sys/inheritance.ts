@@ -48,3 +48,16 @@ export function inheritedDescriptors(): number[] {
   }
   return [...byTarget].flatMap(([target, fds]) => (target.startsWith("pipe:") && isLibuvPipe(fds) ? [] : fds));
 }
+
+/**
+ * Node resets ignored signals before any script can look. SIGHUP is the one that matters, so it is
+ * inferred: the caller's shell names `nohup` in `$_`, or the parent ignores the signal itself.
+ */
+export function wasHangupIgnored(): boolean {
+  if (process.env._?.endsWith("/nohup")) return true;
+  try {
+    return /^SigIgn:\t\w*[13579bdf]$/m.test(readFileSync(`/proc/${process.ppid}/status`, "latin1"));
+  } catch {
+    return false;
+  }
+}

@@ -43,6 +43,16 @@ export function setLimit(pid: number, resource: number, { soft, hard }: Limit): 
   return checked(prlimit(pid, resource, BigUint64Array.of(soft, hard), null));
 }
 
+export function underSoftLimit(resource: number, soft: bigint, call: () => number): number {
+  const own = processLimit(resource);
+  setLimit(0, resource, { soft, hard: own.hard });
+  try {
+    return call();
+  } finally {
+    setLimit(0, resource, own);
+  }
+}
+
 /** Node has used more of these than a small program needs, and would die of a low limit at once. */
 const UNSAFE_TO_BORROW: readonly number[] = [Resource.cpu, Resource.data, Resource.addressSpace];
 
@@ -52,15 +62,14 @@ const UNSAFE_TO_BORROW: readonly number[] = [Resource.cpu, Resource.data, Resour
  */
 export function startLimited(limits: Limits, start: () => number): number {
   if (limits.size === 0) return start();
-  const borrowed = new Map<number, Limit>();
-  for (const [resource, { soft }] of limits) {
-    if (UNSAFE_TO_BORROW.includes(resource)) continue;
-    const own = processLimit(resource);
-    if (setLimit(0, resource, { soft, hard: own.hard }) === 0) borrowed.set(resource, own);
-  }
-  const pid = start();
+  const inheritable = [...limits].filter(([resource]) => !UNSAFE_TO_BORROW.includes(resource));
+  const pid = inheritable.reduce(
+    (inner, [resource, { soft }]) =>
+      () =>
+        underSoftLimit(resource, soft, inner),
+    start,
+  )();
   if (pid > 0) for (const [resource, limit] of limits) setLimit(pid, resource, limit);
-  for (const [resource, own] of borrowed) setLimit(0, resource, own);
   return pid;
 }
 

@@ -1,4 +1,4 @@
-import { close, duplicate, duplicateTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
+import { close, duplicate, duplicateTo, moveProcessTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
 import { checked, cString, declare, koffi } from "./libc.ts";
 import { type Limits, setLimit, startLimited } from "./resources.ts";
 import { HIGHEST_SIGNAL, Signal, setDisposition, whileIgnoring } from "./signals.ts";
@@ -12,8 +12,8 @@ const addFolder = declare("int posix_spawn_file_actions_addfchdir_np(void *actio
 const initAttributes = declare("int posix_spawnattr_init(void *attr)");
 const setFlags = declare("int posix_spawnattr_setflags(void *attr, short flags)");
 const setDefaultSignals = declare("int posix_spawnattr_setsigdefault(void *attr, void *signals)");
+const setGroup = declare("int posix_spawnattr_setpgroup(void *attr, int group)");
 const execve = declare("int execve(void *path, void *argv, void *envp)");
-const fchdir = declare("int fchdir(int fd)");
 const exitNow = declare<void>("void _exit(int status)");
 
 const [SET_GROUP, SET_DEFAULT_SIGNALS, SET_SIGNAL_MASK] = [2, 4, 8];
@@ -46,8 +46,8 @@ export interface Launch {
   readonly umask: number;
   readonly ignoredSignals: readonly number[];
   readonly limits: Limits;
-  /** Makes the program the leader of a new process group. */
-  readonly ownGroup?: boolean;
+  /** The process group to join, or 0 to lead a new one. */
+  readonly group?: number;
 }
 
 /**
@@ -85,8 +85,8 @@ function planCopies(descriptors: ReadonlyMap<number, number>, spares: number[]):
 const attributesByKey = new Map<string, Buffer>();
 
 /** Node ignores SIGPIPE and SIGXFSZ and may block others, and a program must inherit none of that. */
-function attributesFor({ ignoredSignals, ownGroup }: Launch): Buffer {
-  const key = `${ownGroup} ${ignoredSignals}`;
+function attributesFor({ ignoredSignals, group }: Launch): Buffer {
+  const key = `${group === undefined} ${ignoredSignals}`;
   let attributes = attributesByKey.get(key);
   if (!attributes) {
     attributes = Buffer.alloc(512);
@@ -94,9 +94,10 @@ function attributesFor({ ignoredSignals, ownGroup }: Launch): Buffer {
     for (const number of ignoredSignals) defaults[(number - 1) >> 3] &= ~(1 << ((number - 1) & 7));
     initAttributes(attributes);
     setDefaultSignals(attributes, defaults);
-    setFlags(attributes, SET_DEFAULT_SIGNALS | SET_SIGNAL_MASK | (ownGroup ? SET_GROUP : 0));
+    setFlags(attributes, SET_DEFAULT_SIGNALS | SET_SIGNAL_MASK | (group === undefined ? 0 : SET_GROUP));
     attributesByKey.set(key, attributes);
   }
+  if (group !== undefined) setGroup(attributes, group);
   return attributes;
 }
 
@@ -140,7 +141,7 @@ export function replaceProcess(launch: Launch): number {
     if (launch.ignoredSignals.includes(number)) setDisposition(number, "ignore");
     else if (number === Signal.SIGPIPE || number === Signal.SIGXFSZ) setDisposition(number, "default");
   }
-  if (launch.folder !== PROCESS_FOLDER) fchdir(launch.folder);
+  moveProcessTo(launch.folder);
   for (const [from, to] of plan) {
     if (from === to) setCloseOnExec(to, false);
     else duplicateTo(from, to);
