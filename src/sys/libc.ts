@@ -1,7 +1,15 @@
 import type * as Koffi from "koffi";
 
-// A plain require: importing koffi as an ES module would start Node's module loader, which is slow.
-export const koffi: typeof Koffi = require("koffi");
+/** koffi's own loader takes longer than all the rest of fdsh's start, so the usual binary is tried first. */
+function loadKoffi(): typeof Koffi {
+  try {
+    return require(`@koromix/koffi-linux-${process.arch}/linux_${process.arch}/koffi.node`);
+  } catch {
+    return require("koffi");
+  }
+}
+
+export const koffi = loadKoffi();
 
 /** The symbols already in this process, so that glibc and musl both work. */
 const library = koffi.load(null);
