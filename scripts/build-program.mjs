@@ -18,7 +18,7 @@ export async function buildProgram() {
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 500,
-    banner: { js: '(function (require, module = {}) {"use strict";' },
+    banner: { js: '(function (require) {"use strict"; const module = {};' },
     footer: { js: `return module.exports;})\n/*! This file includes unbash:\n${unbashLicence}\n*/` },
   });
   const hash = createHash("sha256").update(readFileSync("dist/program.js")).digest("hex").slice(0, 12);
