@@ -1,0 +1,43 @@
+/** Vitest's global set-up: puts the built program where any user can run it, and where a rebuild cannot disturb it. */
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { TestProject } from "vitest/node";
+import { BASH, ROOT, TEST_USER } from "./machine.ts";
+
+declare module "vitest" {
+  export interface ProvidedContext {
+    stage: string;
+  }
+}
+
+const copy = (from: string, to: string): void => cpSync(realpathSync(from), to, { recursive: true });
+
+/** Root's own Node may be under /root, out of the test user's reach. */
+function reachableNode(stage: string): string {
+  if (spawnSync(process.execPath, ["--version"], TEST_USER).status === 0) return process.execPath;
+  copy(process.execPath, join(stage, "node"));
+  return join(stage, "node");
+}
+
+export default function setUp(project: TestProject): () => void {
+  const stage = realpathSync(mkdtempSync(join(tmpdir(), "fdsh-test-")));
+  for (const path of ["dist", "package.json", "node_modules/koffi", "node_modules/@koromix"]) {
+    copy(join(ROOT, path), join(stage, "package", path));
+  }
+  const fdsh = join(stage, "package/dist/fdsh.cjs");
+  const node = reachableNode(stage);
+  for (const [name, shell] of Object.entries({ bash: BASH, fdsh })) {
+    const bin = join(stage, `bin-${name}`);
+    copy(join(ROOT, "test/support/bin"), bin);
+    // Both shells go by the name `bash`, which their messages start with.
+    symlinkSync(shell, join(bin, "bash"));
+    symlinkSync(fdsh, join(bin, "fdsh"));
+    symlinkSync(node, join(bin, "node"));
+  }
+  mkdirSync(join(stage, "rooms"));
+  execFileSync("chmod", ["-R", "a+rX", stage]);
+  project.provide("stage", stage);
+  return () => rmSync(stage, { recursive: true, force: true, maxRetries: 5 });
+}

@@ -1,0 +1,14 @@
+import { availableParallelism } from "node:os";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  // Node 20 lacks `using`, which the tests clean up with.
+  esbuild: { target: "node20" },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/stage.ts",
+    maxConcurrency: availableParallelism() + 2,
+    // Only a hang should reach this, however busy the machine is.
+    testTimeout: 180_000,
+  },
+});
