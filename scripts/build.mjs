@@ -1,5 +1,8 @@
 import { rmSync } from "node:fs";
+import { buildLibrary, buildTypes } from "./build-library.mjs";
 import { buildProgram } from "./build-program.mjs";
 
 rmSync("dist", { recursive: true, force: true });
-await buildProgram();
+await Promise.all([buildProgram(), buildLibrary()]);
+// The declarations take longer than all the rest, and running the program does not need them.
+if (process.argv.includes("--types")) buildTypes();

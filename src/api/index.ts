@@ -1,0 +1,1 @@
+export { VERSION as version } from "../base/version.ts";
