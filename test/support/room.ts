@@ -55,6 +55,12 @@ export class Room implements Disposable {
     }
   }
 
+  /** A file that the harness wrote beside the working folder, or nothing if it never got that far. */
+  readNote(name: string): string {
+    const path = join(this.path, name);
+    return fs.existsSync(path) ? fs.readFileSync(path, "latin1") : "";
+  }
+
   /** Each regular file under the working folder, as its octal mode, a space and its bytes. */
   listFiles(): Record<string, string> {
     const files: Record<string, string> = {};

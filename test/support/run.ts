@@ -1,8 +1,6 @@
 /** Runs a script under bash or the built fdsh. Scripts and their results are bytes: one character for each. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect } from "vitest";
 import { BASH, TEST_USER } from "./machine.ts";
 import { type Files, Room, type ShellName } from "./room.ts";
@@ -59,11 +57,9 @@ async function runIn(room: Room, shell: ShellName, script: string, options: RunO
   await once(launcher, "exit").finally(() => clearTimeout(timer));
   endGroup(launcher.pid);
 
-  const read = (name: string): string =>
-    existsSync(join(room.path, name)) ? readFileSync(join(room.path, name), "latin1") : "";
   const { [SCRIPT]: _, ...files } = room.listFiles();
-  const status = hung ? "hung" : read("status") ? Number(read("status")) : "killed with its group";
-  return { status, stdout: read("stdout"), stderr: read("stderr"), files };
+  const status = hung ? "hung" : room.readNote("status") ? Number(room.readNote("status")) : "killed with its group";
+  return { status, stdout: room.readNote("stdout"), stderr: room.readNote("stderr"), files };
 }
 
 /** Runs `script` as case.sh, in its own session and an empty folder, with descriptors 0 to 2 alone. */

@@ -14,11 +14,16 @@ declare module "vitest" {
 
 const copy = (from: string, to: string): void => cpSync(realpathSync(from), to, { recursive: true });
 
-/** Root's own Node may be under /root, out of the test user's reach. */
-function reachableNode(stage: string): string {
-  if (spawnSync(process.execPath, ["--version"], TEST_USER).status === 0) return process.execPath;
-  copy(process.execPath, join(stage, "node"));
-  return join(stage, "node");
+/** Root's own Node and npm may be under /root, out of the test user's reach. */
+function withinReach(path: string, spare: string): string {
+  if (spawnSync("test", ["-r", path], TEST_USER).status === 0) return path;
+  copy(path, spare);
+  return spare;
+}
+
+function npmFolder(): string {
+  const npm = execFileSync("/bin/sh", ["-c", "command -v npm"], { encoding: "utf8" }).trim();
+  return join(realpathSync(process.env.npm_execpath ?? npm), "../..");
 }
 
 export default function setUp(project: TestProject): () => void {
@@ -27,7 +32,8 @@ export default function setUp(project: TestProject): () => void {
     copy(join(ROOT, path), join(stage, "package", path));
   }
   const fdsh = join(stage, "package/dist/fdsh.cjs");
-  const node = reachableNode(stage);
+  const node = withinReach(process.execPath, join(stage, "node"));
+  const npm = join(withinReach(npmFolder(), join(stage, "npm")), "bin/npm-cli.js");
   for (const [name, shell] of Object.entries({ bash: BASH, fdsh })) {
     const bin = join(stage, `bin-${name}`);
     copy(join(ROOT, "test/support/bin"), bin);
@@ -35,6 +41,7 @@ export default function setUp(project: TestProject): () => void {
     symlinkSync(shell, join(bin, "bash"));
     symlinkSync(fdsh, join(bin, "fdsh"));
     symlinkSync(node, join(bin, "node"));
+    symlinkSync(npm, join(bin, "npm"));
   }
   mkdirSync(join(stage, "rooms"));
   execFileSync("chmod", ["-R", "a+rX", stage]);
