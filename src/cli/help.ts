@@ -1,8 +1,14 @@
+import { SUBCOMMANDS } from "./subcommands.ts";
+
 export const HELP = `Usage: fdsh [options] SCRIPT [ARG...]
        fdsh [options] -c CODE [NAME [ARG...]]
        fdsh [options] [-s ARG...] < SCRIPT
+       fdsh COMMAND [ARG...]
 
 Runs bash scripts on real kernel descriptors.
+
+Commands, for use from any shell (each has a --help):
+${[...SUBCOMMANDS].map(([name, { summary }]) => `  ${name.padEnd(14)}${summary}`).join("\n")}
 
 Options (a + in place of the - turns one off):
   -c            run CODE, with NAME as $0

@@ -1,5 +1,7 @@
 /** fdsh as a process: what it takes over at the start, and how it ends. */
+
 import { readFileSync } from "node:fs";
+import { fromText } from "../base/bytes.ts";
 import { after, type Eventually, perform } from "../base/eventually.ts";
 import { VERSION } from "../base/version.ts";
 import { BUILTINS } from "../builtins/index.ts";
@@ -11,19 +13,28 @@ import { say } from "../shell/diagnostics.ts";
 import { processFolder } from "../shell/folders.ts";
 import { letReadersFinish } from "../shell/process-substitution.ts";
 import { Runtime } from "../shell/runtime.ts";
+import { variableText } from "../shell/settings.ts";
 import { Shell } from "../shell/shell.ts";
 import { releaseSignals, takeOverSignals } from "../shell/signals.ts";
 import { restoreSnapshot, type Snapshot } from "../shell/snapshot.ts";
+import { initialize } from "../shell/startup.ts";
 import { runToEnd } from "../shell/subshell.ts";
+import { nameOf } from "../state/names.ts";
 import type { Ending } from "../sys/children.ts";
 import { close, processUmask, setCloseOnExec } from "../sys/files.ts";
-import { inheritedArguments, inheritedDescriptors, wasHangupIgnored } from "../sys/inheritance.ts";
+import {
+  inheritedArguments,
+  inheritedDescriptors,
+  inheritedEnvironment,
+  wasHangupIgnored,
+} from "../sys/inheritance.ts";
 import { prepareToWait } from "../sys/readiness.ts";
 import { dieOf, Signal } from "../sys/signals.ts";
 import { exitProcess } from "../sys/spawn.ts";
 import { HELP } from "./help.ts";
 import { parseInvocation, UsageError } from "./invocation.ts";
 import { startShell } from "./start-shell.ts";
+import { fdshBuiltin, runSubcommand, SUBCOMMANDS } from "./subcommands.ts";
 
 function adoptDescriptors(shell: Shell, descriptors: readonly number[]): void {
   for (const fd of descriptors) {
@@ -54,6 +65,13 @@ function start(shell: Shell, args: readonly string[]): Eventually<number> {
   shell.scriptInput = shell.table.get(0);
   if (wasHangupIgnored()) shell.traps = shell.traps.with(Signal.SIGHUP, "");
   takeOverSignals(shell);
+  if (SUBCOMMANDS.has(args[0])) {
+    shell.update({ pid: process.pid });
+    initialize(shell, inheritedEnvironment(), fromText(process.argv[1]));
+    // No shell stands between the caller and the command, so none is counted.
+    shell.variables.force(nameOf("SHLVL"), Number(variableText(shell, "SHLVL")) - 1);
+    return runSubcommand(shell, args, true) ?? 0;
+  }
   try {
     const invocation = parseInvocation(args);
     if (invocation.action === "run") return perform(startShell(shell, invocation));
@@ -80,7 +98,10 @@ function end({ runtime }: Shell, { status, signal }: Ending): Eventually<never> 
 /** `program` is the path of the file that Node is running. */
 export function runProgram(program: string): void {
   const args = inheritedArguments();
-  const shell = new Shell(new Runtime({ builtins: BUILTINS, program, ownsProcess: true }), processFolder());
+  const shell = new Shell(
+    new Runtime({ builtins: new Map(BUILTINS).set("fdsh", fdshBuiltin), program, ownsProcess: true }),
+    processFolder(),
+  );
   const ending = runToEnd(shell, () => (args[0] === RESUME_FLAG ? resume(shell, Number(args[1])) : start(shell, args)));
   after(ending, (settled) => end(shell, settled));
   // Waits do not hold the event loop open, and the process ends only by `end`.

@@ -1,6 +1,16 @@
 import type { Eventually } from "../base/eventually.ts";
 import { Errno } from "../sys/errno.ts";
-import { accessOf, close, Open, read, reopen, retireStandardDescriptor, write, writeFully } from "../sys/files.ts";
+import {
+  accessOf,
+  close,
+  copyPacketMode,
+  Open,
+  read,
+  reopen,
+  retireStandardDescriptor,
+  write,
+  writeFully,
+} from "../sys/files.ts";
 import { type FileKind, kindOfDescriptor } from "../sys/metadata.ts";
 import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
 import { READABLE, readiness, WRITABLE } from "../sys/readiness.ts";
@@ -38,6 +48,8 @@ const scratch = Buffer.allocUnsafeSlow(16384);
 export class KernelFile extends OpenFile {
   /** Bytes that were taken from the kernel too early, and belong to the next `read`. */
   unread = "";
+  /** For a terminal whose other side this process reads, where a blocking write would never end. */
+  isReadHere = false;
   /** Writes that had to wait, which later ones must not overtake. */
   private backlog: Promise<number> | undefined;
   /**
@@ -74,7 +86,8 @@ export class KernelFile extends OpenFile {
   }
 
   private openPrivately(allowed: boolean, access: number): number {
-    const fd = allowed ? reopen(this.fd, access | Open.nonBlocking) : -1;
+    const fd = allowed ? reopen(this.fd, access | Open.nonBlocking | Open.noControllingTerminal) : -1;
+    if (fd >= 0 && access === Open.write) copyPacketMode(this.fd, fd);
     return fd < 0 ? UNAVAILABLE : fd;
   }
 
@@ -94,7 +107,7 @@ export class KernelFile extends OpenFile {
   writeNow(from: Uint8Array, count = from.length): number {
     const { fd, kind } = this;
     if (kind === "socket") return sendNow(fd, from, count);
-    if (kind !== "pipe") return write(fd, from, count);
+    if (kind !== "pipe" && !this.isReadHere) return write(fd, from, count);
     if (this.privateWriter === NOT_OPENED) this.privateWriter = this.openPrivately(accessOf(fd).writable, Open.write);
     if (this.privateWriter >= 0) return write(this.privateWriter, from, count);
     if (!readiness(fd, WRITABLE) && accessOf(fd).writable) return -Errno.EAGAIN;

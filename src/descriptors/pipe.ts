@@ -9,8 +9,8 @@ export interface Pipe {
   readonly writer: KernelFile;
 }
 
-export function openPipe(): Pipe {
-  const ends = makePipe();
+export function openPipe(packets = false): Pipe {
+  const ends = makePipe(packets);
   if (typeof ends === "number") throw new ShellError(`pipe error: ${describeErrno(ends)}`);
   return { reader: new KernelFile(ends.reader, "pipe"), writer: new KernelFile(ends.writer, "pipe") };
 }

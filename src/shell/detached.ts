@@ -65,7 +65,10 @@ export function spawnCopy(shell: Shell, command: Command): number {
   const argv = commandForFdsh(shell, [RESUME_FLAG, String(stateSlot)]);
   // The script's variables and limits are for its programs. They travel in the snapshot, where they cannot upset Node.
   const own = Object.entries(process.env).filter(([name]) => name.startsWith("LD_") || name === "LOCPATH");
-  const environment = packStrings(own.map(([name, value]) => fromText(`${name}=${value}`)));
+  const environment = packStrings([
+    ...own.map(([name, value]) => fromText(`${name}=${value}`)),
+    ...shell.facts.foreignEnvironment,
+  ]);
   descriptors.set(stateSlot, state).set(readySlot, ready.writer.fd);
   const pid =
     state < 0 ? state : spawn({ ...launch, path: argv[0], argv, environment, descriptors, limits: new Map() });
@@ -97,7 +100,8 @@ export function startDetached(subshell: Shell, body: Command): Process {
     return launched ?? new Process(subshell.processId, ending);
   }
   try {
-    return adoptChild(subshell.parent ?? subshell, spawnCopy(subshell, command));
+    subshell.program = adoptChild(subshell, spawnCopy(subshell, command));
+    return subshell.program;
   } finally {
     subshell.dispose();
   }

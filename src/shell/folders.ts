@@ -2,7 +2,7 @@
 import { KernelFile } from "../descriptors/open-file.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import type { Folders } from "../expand/glob.ts";
-import { close, Open, open, PROCESS_FOLDER, pathOfDescriptor } from "../sys/files.ts";
+import { close, Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
 import { type FileKind, kindOf, listFolder, metadataOf, readLink } from "../sys/metadata.ts";
 import { accountOf } from "../sys/users.ts";
 import { variableText } from "./settings.ts";
@@ -25,7 +25,7 @@ export function openFolder(from: number, path: string): KernelFile | number {
 
 /** The path with no links in it, or undefined if the folder has been removed. */
 export function physicalPath(folder: KernelFile): string | undefined {
-  const path = readLink(PROCESS_FOLDER, folder.fd === PROCESS_FOLDER ? "/proc/self/cwd" : pathOfDescriptor(folder.fd));
+  const path = readLink(PROCESS_FOLDER, pathOfFolder(folder.fd));
   return path !== undefined && leadsTo(path, folder) ? path : undefined;
 }
 

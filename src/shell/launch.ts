@@ -58,8 +58,11 @@ export function commandForFdsh({ runtime }: Shell, args: readonly string[]): str
 }
 
 export function adoptChild(shell: Shell, pid: number): Process {
+  const { tree } = shell;
+  tree?.children.add(pid);
   const ended = new Promise<Ending>((resolve) => {
     whenEnded(pid, (ending) => {
+      tree?.children.delete(pid);
       // The kernel's own SIGCHLD would not say which subshell the child belongs to.
       for (
         let owner: Shell | undefined = shell;

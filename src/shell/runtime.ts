@@ -30,6 +30,8 @@ export class Runtime {
   readonly startups = new Set<Promise<void>>();
   /** How to put back each terminal that a `read` has changed, should the script end during it. */
   readonly terminalRestorers = new Set<() => void>();
+  /** Told of each terminating signal that reaches the process, which then does not die of it at once. */
+  readonly signalWatchers = new Set<(signal: number) => void>();
   private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
   private sliceEnd = 0;
 

@@ -23,6 +23,7 @@ import { expandTilde, foldersOf } from "./folders.ts";
 import type { Frame, ShellFunction } from "./functions.ts";
 import { Jobs, type Process } from "./jobs.ts";
 import { substituteProcess } from "./process-substitution.ts";
+import type { ProcessTree } from "./process-tree.ts";
 import type { Runtime } from "./runtime.ts";
 import { variableChanged } from "./settings.ts";
 import { stopIfKilled } from "./signals.ts";
@@ -69,6 +70,8 @@ export class Shell implements Context, Place, Waiter {
   traps: Traps;
   /** What `trap` lists in a subshell that has set none of its own. */
   parentTraps: Traps | undefined;
+  /** Set where everything that is started must be found again, to be ended. */
+  tree: ProcessTree | undefined;
   /** Slots that programs do not inherit: the ends of a coprocess. */
   privateSlots: ReadonlyMap<number, OpenFile>;
   separators: Separators;
@@ -143,6 +146,7 @@ export class Shell implements Context, Place, Waiter {
     this.limits = parent?.limits ?? new Map();
     this.traps = parent ? trapsOfSubshell(parent) : NO_TRAPS;
     this.parentTraps = parent?.parentTraps ?? parent?.traps;
+    this.tree = parent?.tree;
     this.privateSlots = parent?.privateSlots ?? new Map();
     this.separators = parent?.separators ?? Separators.of(" \t\n", false);
     this.utf8 = parent?.utf8 ?? false;

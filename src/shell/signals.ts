@@ -16,10 +16,16 @@ const { SIGINT, SIGQUIT, SIGPIPE, SIGXFSZ, SIGHUP, SIGTERM, SIGUSR1, SIGUSR2, SI
 
 /** The signals after which an EXIT trap must still run. */
 const TERMINATING = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU];
+const WATCHABLE = [...TERMINATING, SIGQUIT];
 
 export function deliver(shell: Shell, signal: number): void {
   const action = signal === Signal.SIGKILL ? undefined : shell.traps[signal];
-  if (action === "" || (action === undefined && (!isFatalByDefault(signal) || (signal === SIGQUIT && !shell.parent))))
+  // A program that has taken the subshell's place gets signals for itself.
+  if (
+    shell.program ||
+    action === "" ||
+    (action === undefined && (!isFatalByDefault(signal) || (signal === SIGQUIT && !shell.parent)))
+  )
     return;
   if (!shell.pendingSignals.includes(signal)) shell.pendingSignals = [...shell.pendingSignals, signal];
   shell.hasNews = true;
@@ -71,15 +77,28 @@ export async function awaitForeground<T extends Ending>(shell: Shell, ended: Pro
 
 function dispositionOf(shell: Shell, signal: number): Disposition {
   const action = shell.traps[signal];
+  const { signalWatchers, subshells } = shell.runtime;
+  const isWatched = signalWatchers.size > 0 && WATCHABLE.includes(signal);
   // A write must fail and not end the process, which may be running other subshells.
-  if (action === "" || signal === SIGPIPE || signal === SIGXFSZ || (signal === SIGQUIT && !action)) return "ignore";
-  const isNeeded = action || signal === SIGINT || (shell.traps[0] && TERMINATING.includes(signal));
-  if (!isNeeded || !canListenTo(signal)) return "default";
+  if (action === "" || signal === SIGPIPE || signal === SIGXFSZ) return "ignore";
+  const isNeeded = action || isWatched || signal === SIGINT || (shell.traps[0] && TERMINATING.includes(signal));
+  if (!isNeeded || !canListenTo(signal)) return signal === SIGQUIT ? "ignore" : "default";
   return () => {
     deliver(shell, signal);
     // The terminal sends these to every process of the script, and bash's subshells are processes.
-    if (signal === SIGINT || signal === SIGQUIT)
-      for (const subshell of shell.runtime.subshells) deliver(subshell, signal);
+    if (signal === SIGINT || signal === SIGQUIT) for (const subshell of subshells) deliver(subshell, signal);
+    if (isWatched) for (const watcher of signalWatchers) watcher(signal);
+  };
+}
+
+/** For a command with something to finish first. Returns the function that stops the watch. */
+export function watchSignals({ root, runtime }: Shell, watcher: (signal: number) => void): () => void {
+  const apply = (): void => {
+    for (const signal of WATCHABLE) applyTrap(root, signal);
+  };
+  if (runtime.signalWatchers.add(watcher).size === 1) apply();
+  return () => {
+    if (runtime.signalWatchers.delete(watcher) && runtime.signalWatchers.size === 0) apply();
   };
 }
 

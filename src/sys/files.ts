@@ -7,7 +7,7 @@ const closeCall = declare("int close(int fd)");
 const readCall = declare("long read(int fd, void *into, size_t count)");
 const writeCall = declare("long write(int fd, void *from, size_t count)");
 const lseek = declare("int64_t lseek(int fd, int64_t offset, int whence)");
-const fcntl = declare("int fcntl(int fd, int command, ...)");
+export const fcntl = declare("int fcntl(int fd, int command, ...)");
 const dup3 = declare("int dup3(int from, int to, int flags)");
 const memfdCreate = declare("int memfd_create(const char *name, uint flags)");
 const fchdir = declare("int fchdir(int fd)");
@@ -47,6 +47,10 @@ export function open(folder: number, path: string, flags: number, mode = 0o666):
 /** A path that opens the file behind a descriptor anew. */
 export function pathOfDescriptor(fd: number): string {
   return `/proc/self/fd/${fd}`;
+}
+
+export function pathOfFolder(folder: number): string {
+  return folder === PROCESS_FOLDER ? "/proc/self/cwd" : pathOfDescriptor(folder);
 }
 
 export function reopen(fd: number, flags: number): number {
@@ -102,6 +106,11 @@ export function accessOf(fd: number): { readable: boolean; writable: boolean } {
 export function setBlocking(fd: number, blocking: boolean): void {
   const flags = statusFlags(fd);
   fcntl(fd, F_SETFL, "int", blocking ? flags & ~Open.nonBlocking : flags | Open.nonBlocking);
+}
+
+/** Opening a pipe anew loses its packet mode, which `fdsh run` needs to keep two streams in order. */
+export function copyPacketMode(from: number, to: number): void {
+  if (statusFlags(from) & constants.O_DIRECT) fcntl(to, F_SETFL, "int", statusFlags(to) | constants.O_DIRECT);
 }
 
 export function setCloseOnExec(fd: number, closes: boolean): void {

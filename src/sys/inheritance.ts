@@ -1,8 +1,10 @@
 /** What the process was started with, as it was before Node decoded it and added to it. */
+
 import { readFileSync } from "node:fs";
 import { Open, PROCESS_FOLDER, pathOfDescriptor, statusFlags } from "./files.ts";
 import { listFolder, readLink } from "./metadata.ts";
 import { peekPipe } from "./peek.ts";
+import { readProcessFile } from "./processes.ts";
 
 function nulSeparated(path: string): string[] {
   return readFileSync(path, "latin1").split("\0").slice(0, -1);
@@ -55,9 +57,5 @@ export function inheritedDescriptors(): number[] {
  */
 export function wasHangupIgnored(): boolean {
   if (process.env._?.endsWith("/nohup")) return true;
-  try {
-    return /^SigIgn:\t\w*[13579bdf]$/m.test(readFileSync(`/proc/${process.ppid}/status`, "latin1"));
-  } catch {
-    return false;
-  }
+  return /^SigIgn:\t\w*[13579bdf]$/m.test(readProcessFile(process.ppid, "status"));
 }

@@ -5,7 +5,7 @@
  * Waits do not keep the process alive: whoever runs a script does that for as long as it runs.
  */
 import { O_CLOEXEC } from "./files.ts";
-import { declare, koffi } from "./libc.ts";
+import { checked, declare, koffi } from "./libc.ts";
 
 const epollCreate = declare("int epoll_create1(int flags)");
 const epollControl = declare("int epoll_ctl(int set, int operation, int fd, void *event)");
@@ -106,4 +106,24 @@ export function readiness(fd: number, events: number, blockMs = 0): number {
   probe[0] = fd;
   probe[1] = events;
   return poll(probe, 1, blockMs) > 0 ? (probe[1] >> 16) & (events | FAILED | HUNG_UP | INVALID) : 0;
+}
+
+const EDGE_TRIGGERED = 1 << 31;
+
+/** Reports descriptors in the order in which data reached them, once for each arrival. */
+export class Arrivals {
+  /** Readable while there is something to report. An error number if the set could not be made. */
+  readonly fd = checked(epollCreate(O_CLOEXEC));
+
+  add(fd: number): void {
+    request[0] = READABLE | EDGE_TRIGGERED;
+    request[DATA_WORD] = fd;
+    epollControl(this.fd, ADD, fd, request);
+  }
+
+  /** Never waits. */
+  next(): { fd: number; isHungUp: boolean } | undefined {
+    if (epollWait(this.fd, reported, 1, 0) < 1) return undefined;
+    return { fd: reported[DATA_WORD], isHungUp: (reported[0] & HUNG_UP) !== 0 };
+  }
 }

@@ -1,4 +1,5 @@
-import { O_CLOEXEC, Open } from "./files.ts";
+import { Errno } from "./errno.ts";
+import { close, O_CLOEXEC, Open } from "./files.ts";
 import { checked, cString, declare, koffi } from "./libc.ts";
 
 const getaddrinfo = declare("int getaddrinfo(void *host, void *service, void *hints, void *result)");
@@ -61,4 +62,18 @@ export function sendNow(fd: number, from: Uint8Array, count: number): number {
 
 export function receiveNow(fd: number, into: Uint8Array, count: number): number {
   return checked(recv(fd, into, count, MSG_DONTWAIT));
+}
+
+const AF_UNIX = 1;
+const LONGEST_SOCKET_PATH = 107;
+
+/** Connects to a socket in the file system, which never has to wait. */
+export function connectLocal(path: string, kind: "datagram" | "stream"): number {
+  if (path.length > LONGEST_SOCKET_PATH) return -Errno.ENAMETOOLONG;
+  const bytes = Buffer.concat([Buffer.from([AF_UNIX, 0]), cString(path)]);
+  const address = { family: AF_UNIX, type: SOCKET_TYPES[kind === "stream" ? "tcp" : "udp"], bytes };
+  const fd = openSocket(address);
+  const error = fd < 0 ? fd : startConnecting(fd, address);
+  if (fd >= 0 && error < 0) close(fd);
+  return error < 0 ? error : fd;
 }

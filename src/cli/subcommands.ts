@@ -1,0 +1,36 @@
+import type { Builtin } from "../shell/builtin.ts";
+import { commandForFdsh } from "../shell/launch.ts";
+import { runProgram } from "../shell/programs.ts";
+import type { Shell } from "../shell/shell.ts";
+import type { Tool } from "./tool.ts";
+
+interface Subcommand {
+  readonly summary: string;
+  /** A script that calls no tool does not pay for loading one. */
+  load(): Promise<{ tool: Tool }>;
+}
+
+export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map<string, Subcommand>([
+  ["run", { summary: "stamp, label, log, filter or limit a command's output", load: () => import("./tools/run.ts") }],
+  ["capture", { summary: "put a command's stdout and stderr in variables", load: () => import("./tools/capture.ts") }],
+  [
+    "save",
+    { summary: "replace a file atomically, even one that is being read", load: () => import("./tools/save.ts") },
+  ],
+  ["init", { summary: "print the function that other shells need for capture", load: () => import("./tools/init.ts") }],
+]);
+
+/** Undefined if the first argument names no subcommand. */
+export function runSubcommand(
+  shell: Shell,
+  [name, ...args]: readonly string[],
+  isProgram: boolean,
+): Promise<number> | undefined {
+  return SUBCOMMANDS.get(name)
+    ?.load()
+    .then(async ({ tool }) => (await import("./call-tool.ts")).callTool(shell, name, tool, args, isProgram));
+}
+
+/** Inside a script, the tools start no second Node. Anything else is for a new fdsh. */
+export const fdshBuiltin: Builtin = (shell, args) =>
+  runSubcommand(shell, args, false) ?? runProgram(shell, commandForFdsh(shell, args));

@@ -1,0 +1,50 @@
+/** What `run`, `capture` and `save` have in common. */
+import { quoteIfNeeded } from "../../base/quoting.ts";
+import type { Outcome } from "../../route/attempt.ts";
+import { ToolError } from "../../route/failure.ts";
+import { checkCombination, type OptionTable, ROUTE_OPTIONS, type RouteOptions } from "../../route/options.ts";
+import type { Keeping } from "../../route/plan.ts";
+import { route } from "../../route/route.ts";
+import { Routing } from "../../route/routing.ts";
+import { commandWork, scriptWork } from "../../route/work.ts";
+import { Signal } from "../../sys/signals.ts";
+import { type Call, spell } from "../tool.ts";
+
+export const SCRIPT_OPTION = {
+  c: { value: "SCRIPT", read: (script: string) => script, help: "run shell code, with any ARGs as $1 and on" },
+} as const satisfies OptionTable;
+
+export const RUN_OPTIONS = { ...SCRIPT_OPTION, ...ROUTE_OPTIONS } as const;
+
+/** V8 then gives up on a pattern that backtracks without end, and matches it in linear time. */
+async function boundBacktracking({ redact, grep, failOn, watch }: RouteOptions): Promise<void> {
+  if (redact || grep || failOn || watch)
+    (await import("node:v8")).setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks");
+}
+
+export async function routeCall(
+  { shell, options, command, isProgram }: Call<typeof RUN_OPTIONS>,
+  name: string,
+  keeping?: Keeping,
+): Promise<Outcome> {
+  checkCombination(options, spell);
+  const { c: script } = options;
+  const work =
+    script !== undefined
+      ? scriptWork(script, command)
+      : command.length > 0
+        ? commandWork(command, isProgram)
+        : undefined;
+  const needsCommand = work ? undefined : options.pty ? "--pty" : options.retry ? "--retry" : undefined;
+  if (needsCommand) throw new ToolError(`${needsCommand} needs a command`);
+  if (shell.runtime.host.ownsProcess) await boundBacktracking(options);
+  const title = script ?? (command.map((word) => quoteIfNeeded(word, shell.utf8)).join(" ") || "(stdin)");
+  const outcome = await route(new Routing(shell, options, `fdsh ${name}`), { work, title, keeping });
+  if (isProgram) {
+    // The command has had the signals. A calling shell stops its own script only if Ctrl-C ends this process too.
+    if (outcome.signal === Signal.SIGINT && shell.pendingSignals.includes(Signal.SIGINT))
+      shell.killedBy = Signal.SIGINT;
+    shell.pendingSignals = [];
+  }
+  return outcome;
+}

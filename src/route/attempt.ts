@@ -1,0 +1,118 @@
+/** One try at the command, with its output routed and its limits watched. */
+import { Interrupted } from "../descriptors/waiting.ts";
+import { ProcessTree } from "../shell/process-tree.ts";
+import type { Shell } from "../shell/shell.ts";
+import { runToEnd } from "../shell/subshell.ts";
+import type { Ending } from "../sys/children.ts";
+import { close } from "../sys/files.ts";
+import { Signal, sendSignal } from "../sys/signals.ts";
+import { openForegroundTerminal } from "../sys/terminal.ts";
+import { TIMED_OUT, ToolError } from "./failure.ts";
+import { watchLimits } from "./limits.ts";
+import type { Plan } from "./plan.ts";
+import { Pump } from "./pump.ts";
+import type { Routing } from "./routing.ts";
+import { PlainSource, pipeStreams, type Source } from "./sources.ts";
+import { Terminals } from "./terminals.ts";
+import type { Work } from "./work.ts";
+
+export const USUAL_KILL_AFTER_MS = 5000;
+
+export interface Outcome extends Ending {
+  /** Which time limit was reached, in words. */
+  readonly timedOut?: string;
+}
+
+/** How a caller ends the command from outside. */
+export interface Control {
+  /** Set while a command runs. It ends all that the command started, by KILL if the signal is not enough. */
+  end: ((signal: number) => void) | undefined;
+  /** Whether processes must be findable after their parents have gone. */
+  readonly mayEnd: boolean;
+}
+
+/** Ctrl-C and Ctrl-\ go to every process in the terminal's foreground, and must not come twice. */
+function cameFromTerminal(signal: number): boolean {
+  const fd = signal === Signal.SIGINT || signal === Signal.SIGQUIT ? openForegroundTerminal() : undefined;
+  if (fd !== undefined) close(fd);
+  return fd !== undefined;
+}
+
+function passOn(subshell: Shell, signal: number): void {
+  if (cameFromTerminal(signal)) return;
+  if (subshell.program) sendSignal(subshell.program.pid, signal);
+  else subshell.tree?.signal(signal);
+}
+
+function ignoreInterruption(error: unknown): void {
+  if (!(error instanceof Interrupted)) throw error;
+}
+
+/** With no command, the input is what is routed. */
+export async function filterInput(run: Routing, plan: Plan): Promise<Outcome> {
+  const file = run.shell.table.get(0)?.inKernel().retain();
+  if (!file) throw new ToolError("cannot read stdin: it is closed");
+  const pump = new Pump(run, new PlainSource([{ stream: "stdout", file, isOwn: false }]));
+  let outcome: Outcome = { status: 0 };
+  const stop = (reason: Outcome): void => {
+    outcome = reason;
+    pump.finish();
+    run.hurry();
+  };
+  plan.display.onClosed = () => stop({ status: 128 + Signal.SIGPIPE, signal: Signal.SIGPIPE });
+  run.onSignal = (signal) => stop({ status: 128 + signal, signal });
+  const stopWatching = watchLimits(run.options, pump, (timedOut) => stop({ status: TIMED_OUT, timedOut }));
+  await pump.into(plan.sink).catch(ignoreInterruption).finally(stopWatching);
+  return outcome;
+}
+
+export async function attempt(run: Routing, plan: Plan, work: Work, control?: Control): Promise<Outcome> {
+  const { options } = run;
+  const subshell = run.shell.fork();
+  const tree = new ProcessTree(subshell, Boolean(options.timeout || options.idleTimeout || control?.mayEnd));
+  let terminals: Terminals | undefined;
+  let source: Source;
+  try {
+    terminals = options.pty ? new Terminals(run, subshell) : undefined;
+    source = terminals?.source ?? pipeStreams(subshell, plan.streams, plan.ordered);
+  } catch (error) {
+    subshell.dispose();
+    throw error;
+  }
+  const pump = new Pump(run, source);
+  let treeEnded: Promise<void> | undefined;
+  let timedOut: string | undefined;
+  const end = (signal: number): void => {
+    if (treeEnded) tree.signal(signal);
+    treeEnded ??= tree.end(options.killAfter ?? USUAL_KILL_AFTER_MS, signal);
+  };
+  const stopWatching = watchLimits(options, pump, (reason) => {
+    timedOut = reason;
+    end(Signal.SIGTERM);
+  });
+  if (control) control.end = end;
+  run.onSignal = (signal) => passOn(subshell, signal);
+  plan.display.onClosed = (stream) => {
+    pump.drop(stream);
+    // A terminal gives its writer an error and no signal.
+    if (terminals) passOn(subshell, Signal.SIGPIPE);
+  };
+  try {
+    const running = runToEnd(subshell, work);
+    const pumping = pump.into(terminals?.apartFromScreens(plan.sink) ?? plan.sink).catch(ignoreInterruption);
+    // Its failure is taken up below, once the command has ended.
+    pumping.catch(() => {});
+    const ending = await running;
+    stopWatching();
+    await treeEnded;
+    run.onSignal = () => run.hurry();
+    if (run.stoppedBy || treeEnded) run.hurry();
+    pump.finishSoon();
+    await pumping;
+    return timedOut ? { status: TIMED_OUT, signal: ending.signal, timedOut } : ending;
+  } finally {
+    if (control) control.end = undefined;
+    terminals?.close();
+    tree.release();
+  }
+}

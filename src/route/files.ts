@@ -1,0 +1,79 @@
+/** File handling that logs, locks and `save` have in common. */
+import type { Place } from "../descriptors/place.ts";
+import { delay, type Waiter } from "../descriptors/waiting.ts";
+import { Errno } from "../sys/errno.ts";
+import { Open, open, read, seekTo, withUmask } from "../sys/files.ts";
+import { kindOf, type Metadata, metadataOfDescriptor, readLink } from "../sys/metadata.ts";
+import { makeFolder, openNameless, remove, setOwner, setPermissions, tryLock } from "../sys/storage.ts";
+import { orFail, ToolError } from "./failure.ts";
+
+const LONGEST_LINK_CHAIN = 40;
+const SLOWEST_LOCK_POLL_MS = 25;
+const BLOCK_BYTES = 1 << 20;
+
+export function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/") + 1) || "./";
+}
+
+/** Returns 0 or an error. */
+export function makeFoldersFor({ folder, umask }: Place, path: string): number {
+  if (kindOf(folder.fd, folderOf(path))) return 0;
+  for (let end = path.indexOf("/", 1); end > 0; end = path.indexOf("/", end + 1)) {
+    const error = withUmask(umask, () => makeFolder(folder.fd, path.slice(0, end)));
+    if (error < 0 && !kindOf(folder.fd, path.slice(0, end))) return error;
+  }
+  return 0;
+}
+
+/** The name to replace, so that a symbolic link stays one. */
+export function behindLinks(folder: number, path: string): string {
+  let current = path;
+  for (let steps = 0; steps < LONGEST_LINK_CHAIN; steps++) {
+    const next = readLink(folder, current);
+    if (next === undefined) return current;
+    current = next.startsWith("/") ? next : folderOf(current) + next;
+  }
+  throw new ToolError(`${path}: too many levels of symbolic links`);
+}
+
+/** A blocking `flock` would stop the thread, so the lock is asked for again and again. */
+export async function lockFile(fd: number, path: string, waiter: Waiter): Promise<void> {
+  for (let interval = 1; ; interval = Math.min(interval + 1, SLOWEST_LOCK_POLL_MS)) {
+    const result = tryLock(fd);
+    if (result !== -Errno.EAGAIN) return void orFail(result, `cannot lock ${path}`);
+    await delay(waiter, interval);
+  }
+}
+
+export function temporaryName(inFolder: string): string {
+  return `${inFolder}.fdsh-${Math.random().toString(36).slice(2)}`;
+}
+
+/** A file that only this process can reach, and that is gone when it ends. */
+export function openPrivate(folder: number, inFolder: string): number {
+  let fd = openNameless(folder, inFolder, 0o600);
+  if (fd === -Errno.EOPNOTSUPP) {
+    const name = temporaryName(inFolder);
+    fd = open(folder, name, Open.readWrite | Open.create | Open.exclusive, 0o600);
+    remove(folder, name);
+  }
+  return orFail(fd, `cannot make a temporary file in ${inFolder}`);
+}
+
+/** The owner goes first, since changing it clears the set-user-id bit. Returns 0 or an error. */
+export function copyOwnership(fd: number, { owner, group, permissions }: Metadata): number {
+  const own = metadataOfDescriptor(fd);
+  const error = own?.owner === owner && own.group === group ? 0 : setOwner(fd, owner, group);
+  return setPermissions(fd, permissions) || error;
+}
+
+/** A whole regular file from its start. Each block is overwritten by the next. */
+export function* blocksOf(fd: number, path: string): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(BLOCK_BYTES);
+  seekTo(fd, 0);
+  for (;;) {
+    const count = orFail(read(fd, buffer), `cannot read ${path}`);
+    if (count === 0) return;
+    yield buffer.subarray(0, count);
+  }
+}

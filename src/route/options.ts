@@ -1,0 +1,109 @@
+/** The one description of the routing options, for the command line, its help and the library alike. */
+import { ToolError } from "./failure.ts";
+import * as Value from "./values.ts";
+
+export interface OptionDescription {
+  readonly help: string;
+  /** The heading that the help puts it under. */
+  readonly group?: string;
+  /** How the help shows its value. An option without one is a switch. */
+  readonly value?: string;
+  readonly read?: (text: string) => unknown;
+  /** The value when none is given. Another must then be attached with `=`. */
+  readonly bare?: string;
+  readonly repeats?: boolean;
+}
+
+export type OptionTable = Readonly<Record<string, OptionDescription>>;
+
+type ValueOf<D> = D extends { read: (text: string) => infer V }
+  ? D extends { repeats: true }
+    ? readonly V[]
+    : V
+  : boolean;
+
+/** The options that were given, by their names in camel case. */
+export type Given<Table> = { readonly [Name in keyof Table]?: ValueOf<Table[Name]> };
+
+const duration = { value: "DURATION", read: Value.readDuration } as const;
+const file = { value: "FILE", read: Value.readPath, repeats: true } as const;
+const pattern = { value: "REGEX", read: Value.readPattern, repeats: true } as const;
+
+export const ROUTE_OPTIONS = {
+  time: {
+    group: "Decorate",
+    value: "STRFTIME",
+    read: Value.readOneLine,
+    bare: "%H:%M:%S",
+    help: "start each line with the time (default %H:%M:%S)",
+  },
+  elapsed: { help: "start each line with the time since the start" },
+  delta: { help: "start each line with the time since the last one" },
+  label: { value: "NAME", read: Value.readOneLine, help: "start each line with NAME:" },
+  mark: { help: "start stdout's lines with O: and stderr's with E:" },
+  color: {
+    value: "auto|always|never",
+    read: Value.readChoice("auto", "always", "never"),
+    bare: "auto",
+    help: "show stdout green and stderr red",
+  },
+  only: { value: "out|err", read: Value.readChoice("out", "err"), help: "decorate one stream and not the other" },
+  summary: { help: "end with the command, its status and its duration" },
+
+  log: { group: "Keep, while still showing", ...file, help: "append both streams to FILE" },
+  logOut: { ...file, help: "append stdout to FILE" },
+  logErr: { ...file, help: "append stderr to FILE" },
+  truncate: { help: "empty the logs first" },
+  stripAnsi: { help: "keep colours and other escapes out of the logs" },
+  json: { help: "write the logs as JSON Lines" },
+  rotate: { value: "SIZE", read: Value.readSize, help: "move a log to FILE.1 before it outgrows SIZE" },
+  keep: { value: "N", read: Value.readCount, help: "keep N rotated files (default: all)" },
+  gzip: { help: "compress rotated files" },
+  syslog: { value: "TAG", read: Value.readSyslogTag, help: "send stdout to syslog as info, and stderr as err" },
+  syslogSocket: { value: "PATH", read: Value.readPath, help: "the socket for --syslog (default /dev/log)" },
+  unordered: { help: "give up the written order of the streams for speed" },
+
+  redact: { group: "Filter", ...pattern, help: "put *** in place of each match" },
+  redactEnv: { value: "NAME", read: Value.readName, repeats: true, help: "put *** in place of the value of $NAME" },
+  grep: { ...pattern, help: "show only the lines that match; logs get them all" },
+  failOn: { ...pattern, help: "turn a success into status 1 if a line matches" },
+  watch: { ...pattern, help: "run the --notify script for each line that matches" },
+  notify: { value: "SCRIPT", read: (script: string) => script, help: "shell code that gets the line on its stdin" },
+  quiet: { help: "show nothing unless the command fails, then all" },
+
+  pty: { group: "Terminal", help: "give stdout and stderr a terminal each" },
+
+  timeout: { group: "Limit", ...duration, help: "end the command and all that it started after this" },
+  idleTimeout: { ...duration, help: "the same, after this long with no output" },
+  killAfter: { ...duration, help: "the wait between TERM and KILL (default 5s)" },
+  retry: { value: "N", read: Value.readCount, help: "run a command that fails up to N more times" },
+  retryDelay: { ...duration, help: "the wait before each retry (default 1s)" },
+  lock: { value: "FILE", read: Value.readPath, help: "wait until no other run holds FILE" },
+} as const satisfies OptionTable;
+
+export type RouteOptions = Given<typeof ROUTE_OPTIONS>;
+
+type Name = keyof RouteOptions;
+
+const LOGS: readonly Name[] = ["log", "logOut", "logErr"];
+
+/** Options that do nothing without one of some others, which is more likely a mistake than a wish. */
+const NEEDS: Readonly<Partial<Record<Name, readonly Name[]>>> = {
+  truncate: LOGS,
+  json: LOGS,
+  rotate: LOGS,
+  keep: ["rotate"],
+  gzip: ["rotate"],
+  syslogSocket: ["syslog"],
+  watch: ["notify"],
+  notify: ["watch"],
+};
+
+/** `spell` gives an option's name as the user writes it. */
+export function checkCombination(options: RouteOptions, spell: (name: string) => string): void {
+  const isGiven = (name: string): boolean => options[name as Name] !== undefined && options[name as Name] !== false;
+  for (const [name, needed] of Object.entries(NEEDS)) {
+    if (isGiven(name) && !needed.some(isGiven))
+      throw new ToolError(`${spell(name)} needs ${needed.map(spell).join(" or ")}`);
+  }
+}

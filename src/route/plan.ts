@@ -1,0 +1,150 @@
+/** From the options to the stages and sinks that a run needs, and no others. */
+import { KernelFile } from "../descriptors/open-file.ts";
+import { variableText } from "../shell/settings.ts";
+import { isTerminalAt } from "../shell/tests.ts";
+import { metadataOfDescriptor } from "../sys/metadata.ts";
+import type { Routing } from "./routing.ts";
+import { type Branch, fanOut, type Sink, SLOT_OF, STREAMS, type Stream, through } from "./sink.ts";
+import { Display } from "./sinks/display.ts";
+import { openLogs } from "./sinks/log.ts";
+import { notifier } from "./sinks/notifier.ts";
+import { openSyslog } from "./sinks/syslog.ts";
+import { colour } from "./stages/colour.ts";
+import { stripEscapes } from "./stages/escapes.ts";
+import { jsonLines } from "./stages/json.ts";
+import { wholeLines } from "./stages/lines.ts";
+import { onlyMatching } from "./stages/matching.ts";
+import { hasPrefix, isDecorated, prefixes } from "./stages/prefix.ts";
+import { redact } from "./stages/redact.ts";
+
+/** Where the caller wants output for itself. */
+export interface Keeping {
+  /** These two get the command's own text. */
+  readonly stdout?: Sink;
+  readonly stderr?: Sink;
+  /** A transcript of both streams, decorated as a log is. */
+  readonly all?: Sink;
+  /** Whether a stream that is kept is displayed too. */
+  readonly show?: boolean;
+  /** Told that a new attempt replaces what was kept. */
+  readonly onRetry?: () => void;
+}
+
+export interface Plan {
+  /** The streams that pass through fdsh. The command gets any other as it is. */
+  readonly streams: readonly Stream[];
+  readonly ordered: boolean;
+  readonly sink: Sink;
+  readonly display: Display;
+  /** Whether a line has matched `--fail-on` since this was last asked. */
+  takeFailure(): boolean;
+  redacted(text: string): string;
+}
+
+function wantsColour({ shell, options }: Routing, stream: Stream): boolean {
+  if (!isDecorated(options, stream) || options.color !== "auto")
+    return isDecorated(options, stream) && options.color === "always";
+  const forced = variableText(shell, "FORCE_COLOR");
+  if (variableText(shell, "NO_COLOR") || forced === "0" || forced === "false") return false;
+  return Boolean(forced) || (isTerminalAt(shell, SLOT_OF[stream]) && variableText(shell, "TERM") !== "dumb");
+}
+
+/** Whether fdsh's own two streams end in one place where their order shows. */
+function displaysMeet({ shell }: Routing): boolean {
+  const [out, err] = [shell.table.get(1), shell.table.get(2)];
+  if (!(out instanceof KernelFile && err instanceof KernelFile)) return out === err;
+  const isSame = metadataOfDescriptor(out.fd)?.identity === metadataOfDescriptor(err.fd)?.identity;
+  return isSame && (out.kind !== "device" || isTerminalAt(shell, 1));
+}
+
+function secretsOf(run: Routing): string[] {
+  return (run.options.redactEnv ?? []).flatMap((name) => {
+    const value = variableText(run.shell, name);
+    if (value === undefined) run.warn(`${name} is not set, so nothing is redacted for it`);
+    // A value read from a file often ends in a newline that is dropped where it is used.
+    return value?.replace(/[\r\n]+$/, "") || [];
+  });
+}
+
+async function keptCopies(run: Routing, keeping: Keeping): Promise<Branch[]> {
+  const { options, clock } = run;
+  const decorated = (sink: Sink): Sink => through(prefixes(options, clock), sink);
+  const isInLines = options.rotate !== undefined || STREAMS.some((stream) => hasPrefix(options, stream));
+  const inLines = (sink: Sink): Sink => decorated(through(() => wholeLines("\n"), sink));
+  const asLog = (sink: Sink): Sink =>
+    options.json ? through((stream) => jsonLines(stream, options.label), sink) : isInLines ? inLines(sink) : sink;
+  const copies: Branch[] = [];
+  if (options.syslog !== undefined) copies.push({ streams: STREAMS, sink: inLines(openSyslog(run, options.syslog)) });
+  for (const { streams, sink } of await openLogs(run)) copies.push({ streams, sink: asLog(sink) });
+  if (keeping.all) copies.push({ streams: STREAMS, sink: decorated(keeping.all) });
+  for (const stream of STREAMS) if (keeping[stream]) copies.push({ streams: [stream], sink: keeping[stream] });
+  return copies;
+}
+
+export async function makePlan(run: Routing, keeping: Keeping): Promise<Plan> {
+  const { options } = run;
+  const { grep, failOn, watch, notify, stripAnsi } = options;
+  const secrets = secretsOf(run);
+  const redactor = () => (secrets.length > 0 || options.redact ? redact(secrets, options.redact ?? []) : undefined);
+  const stripped = (sink: Sink, strips: boolean | undefined): Sink =>
+    through(() => (strips ? stripEscapes() : undefined), sink);
+  const copies = await keptCopies(run, keeping);
+
+  const display = new Display(run);
+  run.atEnd(() => display.close());
+  const shown = STREAMS.filter((stream) => keeping.show || !(keeping[stream] ?? keeping.all));
+  const coloured = through((stream) => (wantsColour(run, stream) ? colour(stream) : undefined), display);
+  const filtered = through(() => grep && onlyMatching(grep), through(prefixes(options, run.clock), coloured));
+  const branches: Branch[] = [
+    { streams: STREAMS, sink: stripped(fanOut(copies), stripAnsi) },
+    // With no copy to clean, `--strip-ansi` can only be meant for the display.
+    { streams: shown, sink: stripped(filtered, stripAnsi && copies.length === 0) },
+  ];
+  let hasMatched = false;
+  const noteMatch: Sink = {
+    write() {
+      hasMatched = true;
+    },
+    flush() {},
+  };
+  if (failOn) branches.push({ streams: STREAMS, sink: through(() => onlyMatching(failOn), noteMatch) });
+  if (watch && notify !== undefined)
+    branches.push({ streams: STREAMS, sink: through(() => onlyMatching(watch), notifier(run, notify)) });
+
+  const touchesBoth =
+    redactor() ||
+    grep ||
+    failOn ||
+    watch ||
+    options.quiet ||
+    options.pty ||
+    options.idleTimeout ||
+    (stripAnsi && copies.length === 0);
+  const touched = STREAMS.filter((stream) => {
+    return (
+      touchesBoth ||
+      hasPrefix(options, stream) ||
+      wantsColour(run, stream) ||
+      copies.some(({ streams }) => streams.includes(stream))
+    );
+  });
+  const meetOnDisplay = !options.unordered && touched.length > 0 && shown.length === 2 && displaysMeet(run);
+  // To keep the order, an untouched stream passes through too, but not at the price of its terminal.
+  const streams = meetOnDisplay && !isTerminalAt(run.shell, 1) ? STREAMS : touched;
+  const meetInCopy = options.quiet || copies.some((copy) => copy.streams.length === 2);
+  return {
+    streams,
+    ordered: streams.length === 2 && !options.unordered && Boolean(meetOnDisplay || meetInCopy),
+    sink: through(redactor, fanOut(branches)),
+    display,
+    takeFailure() {
+      const result = hasMatched;
+      hasMatched = false;
+      return result;
+    },
+    redacted(text) {
+      const stage = redactor();
+      return stage ? stage.push(text, 0) + stage.flush(0) : text;
+    },
+  };
+}

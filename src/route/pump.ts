@@ -1,0 +1,76 @@
+import { pause } from "../descriptors/waiting.ts";
+import type { Routing } from "./routing.ts";
+import type { Sink, Stream } from "./sink.ts";
+import { closeSource, LARGEST_PIPE, type Source } from "./sources.ts";
+
+/** After the command has ended, how long a child that it left behind may go on writing. */
+const GRACE_MS = 100;
+const TIME_SLICE_MS = 10;
+
+/** Moves a command's output from its source to a sink, no faster than the sink takes it. */
+export class Pump {
+  /** When the pump began to wait for the command. Undefined while it is busy, which is not the command's silence. */
+  silentSince: number | undefined;
+  /** Once it is time to stop: what the pipes may still hold from before. */
+  private bytesLeft = Infinity;
+  private readonly unwanted: Stream[] = [];
+  private wake = (): void => {};
+  private graceTimer: NodeJS.Timeout | undefined;
+  private isDone = false;
+
+  constructor(
+    private readonly run: Routing,
+    private readonly source: Source,
+  ) {}
+
+  async into(sink: Sink): Promise<void> {
+    const { source } = this;
+    const waiter = this.run.newWaiter();
+    let sliceStart = Date.now();
+    try {
+      while (this.bytesLeft > 0) {
+        for (let stream = this.unwanted.pop(); stream; stream = this.unwanted.pop()) source.close(stream);
+        const chunk = source.next();
+        if (chunk === "end" || (chunk === "wait" && this.bytesLeft !== Infinity)) return;
+        if (chunk === "wait") {
+          this.silentSince ??= performance.now();
+          await pause(waiter, (done) => {
+            this.wake = done;
+            return source.watch(done);
+          });
+          sliceStart = Date.now();
+          continue;
+        }
+        this.silentSince = undefined;
+        this.bytesLeft -= chunk.data.length;
+        const pending = sink.write(chunk);
+        if (pending) await pending;
+        if (Math.abs(chunk.time - sliceStart) < TIME_SLICE_MS) continue;
+        await new Promise(setImmediate);
+        sliceStart = Date.now();
+      }
+    } finally {
+      this.isDone = true;
+      this.silentSince ??= performance.now();
+      clearTimeout(this.graceTimer);
+      closeSource(source);
+    }
+  }
+
+  /** Its reader has left. */
+  drop(stream: Stream): void {
+    this.unwanted.push(stream);
+    this.wake();
+  }
+
+  /** The command has ended. A background child that keeps the pipe open does not hold the run. */
+  finishSoon(): void {
+    if (!this.isDone) this.graceTimer ??= setTimeout(() => this.finish(2 * LARGEST_PIPE), GRACE_MS);
+    this.wake();
+  }
+
+  finish(bytesLeft = 0): void {
+    this.bytesLeft = bytesLeft;
+    this.wake();
+  }
+}

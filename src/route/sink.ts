@@ -1,0 +1,78 @@
+/** How output travels: in chunks as they were read, through stages, into sinks. */
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+
+export type Stream = "stdout" | "stderr";
+
+export const STREAMS: readonly Stream[] = ["stdout", "stderr"];
+
+export const SLOT_OF: Readonly<Record<Stream, number>> = { stdout: 1, stderr: 2 };
+
+export function forEachStream<T>(make: (stream: Stream) => T): Record<Stream, T> {
+  return { stdout: make("stdout"), stderr: make("stderr") };
+}
+
+export class Chunk {
+  private decoded: string | undefined;
+
+  /** A buffer is used again once the write that it was given to has finished. */
+  constructor(
+    readonly stream: Stream,
+    readonly data: string | Buffer,
+    /** When it was read, in milliseconds of the epoch. */
+    readonly time: number,
+  ) {}
+
+  /** One character for each byte. A plain copy never asks for it. */
+  get text(): string {
+    this.decoded ??= typeof this.data === "string" ? this.data : this.data.toString("latin1");
+    return this.decoded;
+  }
+}
+
+export interface Sink {
+  write(chunk: Chunk): Eventually<void>;
+  /** The command has ended, so what is held back must go on. After a retry more may follow. */
+  flush(): Eventually<void>;
+}
+
+/** Changes the text of one stream, and may hold some back until it knows what follows. */
+export interface Stage {
+  push(text: string, time: number): string;
+  flush(time: number): string;
+}
+
+/** Gives each stream its own stage, or none. */
+export function through(makeStage: (stream: Stream) => Stage | undefined, next: Sink): Sink {
+  const stages = forEachStream(makeStage);
+  if (!stages.stdout && !stages.stderr) return next;
+  const passOn = (stream: Stream, text: string, time: number) =>
+    text === "" ? undefined : next.write(new Chunk(stream, text, time));
+  return {
+    write(chunk) {
+      const stage = stages[chunk.stream];
+      return stage ? passOn(chunk.stream, stage.push(chunk.text, chunk.time), chunk.time) : next.write(chunk);
+    },
+    flush() {
+      const time = Date.now();
+      return after(
+        inTurn(STREAMS, (stream) => passOn(stream, stages[stream]?.flush(time) ?? "", time)),
+        () => next.flush(),
+      );
+    },
+  };
+}
+
+export interface Branch {
+  readonly streams: readonly Stream[];
+  readonly sink: Sink;
+}
+
+export function fanOut(branches: readonly Branch[]): Sink {
+  const sinks = forEachStream((stream) =>
+    branches.filter(({ streams }) => streams.includes(stream)).map(({ sink }) => sink),
+  );
+  return {
+    write: (chunk) => inTurn(sinks[chunk.stream], (sink) => sink.write(chunk)),
+    flush: () => inTurn(branches, ({ sink }) => sink.flush()),
+  };
+}

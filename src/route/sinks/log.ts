@@ -1,0 +1,73 @@
+import { after, catching, type Eventually } from "../../base/eventually.ts";
+import { OpenFailure, openPath } from "../../descriptors/open.ts";
+import type { KernelFile } from "../../descriptors/open-file.ts";
+import { slotNamedBy } from "../../descriptors/operations.ts";
+import { describeErrno } from "../../sys/errno.ts";
+import { metadataOfDescriptor } from "../../sys/metadata.ts";
+import { truncate } from "../../sys/storage.ts";
+import { orFail, ToolError } from "../failure.ts";
+import { makeFoldersFor } from "../files.ts";
+import type { Routing } from "../routing.ts";
+import { type Branch, type Chunk, type Sink, STREAMS, type Stream } from "../sink.ts";
+import { RotatingLog } from "./rotation.ts";
+
+/** Opens a file of the tool's own for appending, with its folders. It is closed when the run ends. */
+export async function openOwnFile(run: Routing, path: string, what: string): Promise<KernelFile> {
+  const { shell } = run;
+  // Writing through the same descriptor keeps its position, where a second opening would overwrite.
+  const slot = slotNamedBy(path, shell.pid);
+  const shared = slot?.rest === "" ? shell.table.get(slot.fd) : undefined;
+  if (!slot) orFail(makeFoldersFor(shell, path), `cannot make the folder of the ${what} ${path}`);
+  try {
+    const file = shared?.retain() ?? (await openPath(shell, path, "append", run.newWaiter(true)));
+    run.atEnd(() => file.release());
+    return file.inKernel();
+  } catch (error) {
+    throw error instanceof OpenFailure
+      ? new ToolError(`cannot open the ${what} ${path}: ${describeErrno(error.errno)}`)
+      : error;
+  }
+}
+
+/** A destination that fails is reported once and dropped, and the run goes on. */
+export function untilItFails(run: Routing, write: (chunk: Chunk) => Eventually<unknown>): Sink {
+  let hasFailed = false;
+  const fail = (error: unknown): void => {
+    if (!(error instanceof ToolError)) throw error;
+    hasFailed = true;
+    run.fail(error.message);
+  };
+  return {
+    write: (chunk) => (hasFailed ? undefined : (catching(() => write(chunk), fail) as Eventually<void>)),
+    flush() {},
+  };
+}
+
+/** One for each file, however many options name it. */
+export async function openLogs(run: Routing): Promise<Branch[]> {
+  const { log = [], logOut = [], logErr = [], rotate } = run.options;
+  const wanted: [readonly string[], readonly Stream[]][] = [
+    [log, STREAMS],
+    [logOut, ["stdout"]],
+    [logErr, ["stderr"]],
+  ];
+  const logs = new Map<string, { path: string; file: KernelFile; streams: Stream[] }>();
+  for (const [paths, streams] of wanted) {
+    for (const path of paths) {
+      const file = await openOwnFile(run, path, "log");
+      if (rotate && (file.kind !== "file" || slotNamedBy(path)))
+        throw new ToolError(`cannot rotate ${path}: it is not a regular file`);
+      const identity = metadataOfDescriptor(file.fd)?.identity ?? path;
+      logs.set(identity, { path, file, streams: [...new Set([...(logs.get(identity)?.streams ?? []), ...streams])] });
+    }
+  }
+  // Only now, so that a mistake in one name costs no other log its contents.
+  return [...logs.values()].map(({ path, file, streams }) => {
+    if (run.options.truncate && file.kind === "file" && !slotNamedBy(path))
+      orFail(truncate(file.fd), `cannot empty the log ${path}`);
+    const rotating = rotate ? new RotatingLog(run, path, rotate) : undefined;
+    const append = ({ data }: Chunk) =>
+      after(file.write(data, run.newWaiter()), (result) => orFail(result, `cannot write to the log ${path}`));
+    return { streams, sink: untilItFails(run, rotating ? ({ text }) => rotating.append(text) : append) };
+  });
+}

@@ -1,0 +1,126 @@
+import { Errno } from "../../sys/errno.ts";
+import { close, Open, open, withUmask, writeFully } from "../../sys/files.ts";
+import { kindOf, type Metadata, metadataOf, metadataOfDescriptor } from "../../sys/metadata.ts";
+import { flush, remove, rename } from "../../sys/storage.ts";
+import { orFail } from "../failure.ts";
+import { behindLinks, blocksOf, copyOwnership, lockFile } from "../files.ts";
+import type { Routing } from "../routing.ts";
+
+const SUFFIXES = ["", ".gz"];
+
+/**
+ * A log that is moved aside before it outgrows its size. Parallel runs agree through a lock on the
+ * current file: whoever holds it may write or rotate, and the file leaves its name last of all.
+ */
+export class RotatingLog {
+  private readonly path: string;
+  private readonly folder: number;
+  /** Held from one call to the next only in the middle of a line that is too long to come whole. */
+  private fd: number | undefined;
+  private isInsideLine = false;
+  private rotatedFrom: Metadata | undefined;
+
+  constructor(
+    private readonly run: Routing,
+    path: string,
+    private readonly size: number,
+  ) {
+    this.folder = run.shell.folder.fd;
+    this.path = behindLinks(this.folder, path);
+    run.atEnd(() => this.release());
+  }
+
+  async append(text: string): Promise<void> {
+    try {
+      for (let at = 0; at < text.length; ) {
+        const [fd, current] = await this.acquire();
+        const lineEnd = text.indexOf("\n", at) + 1 || text.length;
+        const room = this.size - current.size;
+        const fitting = room > 0 ? text.lastIndexOf("\n", at + room - 1) + 1 : 0;
+        // A line that is larger than a whole file gets one to itself.
+        const end = fitting > at ? fitting : current.size === 0 || this.isInsideLine ? lineEnd : at;
+        if (end === at) await this.rotate(fd, current);
+        else {
+          orFail(writeFully(fd, Buffer.from(text.slice(at, end), "latin1")), `cannot write to the log ${this.path}`);
+          this.isInsideLine = text[end - 1] !== "\n";
+        }
+        at = end;
+      }
+    } catch (error) {
+      this.isInsideLine = false;
+      throw error;
+    } finally {
+      if (!this.isInsideLine) this.release();
+    }
+  }
+
+  private release(): void {
+    if (this.fd !== undefined) close(this.fd);
+    this.fd = undefined;
+  }
+
+  private async acquire(): Promise<[number, Metadata]> {
+    const { folder, path, run } = this;
+    for (;;) {
+      if (this.fd === undefined) {
+        const flags = Open.readWrite | Open.create | Open.append;
+        const permissions = this.rotatedFrom?.permissions;
+        this.fd = orFail(
+          withUmask(run.shell.umask, () => open(folder, path, flags, permissions)),
+          `cannot open the log ${path}`,
+        );
+        if (this.rotatedFrom) copyOwnership(this.fd, this.rotatedFrom);
+        this.rotatedFrom = undefined;
+        await lockFile(this.fd, path, run.newWaiter());
+      }
+      const current = metadataOfDescriptor(this.fd);
+      if (current && current.identity === metadataOf(folder, path)?.identity) return [this.fd, current];
+      this.release();
+    }
+  }
+
+  private async rotate(fd: number, current: Metadata): Promise<void> {
+    const { folder, path } = this;
+    const { keep = Infinity, gzip } = this.run.options;
+    const failure = `cannot rotate the log ${path}`;
+    const compressed = gzip && keep > 0 ? await this.compress(fd, current) : undefined;
+    const exists = (number: number): boolean =>
+      SUFFIXES.some((suffix) => kindOf(folder, `${path}.${number}${suffix}`, false));
+    let oldest = 0;
+    while (exists(oldest + 1)) oldest++;
+    for (let number = oldest; number > 0; number--) {
+      for (const suffix of SUFFIXES) {
+        const name = `${path}.${number}${suffix}`;
+        const error = number >= keep ? remove(folder, name) : rename(folder, name, `${path}.${number + 1}${suffix}`);
+        if (error !== -Errno.ENOENT) orFail(error, failure);
+      }
+    }
+    if (compressed) orFail(rename(folder, compressed, `${path}.1.gz`), failure);
+    orFail(compressed || keep === 0 ? remove(folder, path) : rename(folder, path, `${path}.1`), failure);
+    this.rotatedFrom = current;
+    this.release();
+  }
+
+  /** Each block is a gzip member of its own, which every reader takes as one file. Returns the temporary name. */
+  private async compress(fd: number, current: Metadata): Promise<string> {
+    const { gzipSync } = await import("node:zlib");
+    const name = `${this.path}.gz.tmp`;
+    const failure = `cannot compress the log ${this.path}`;
+    remove(this.folder, name);
+    const target = orFail(open(this.folder, name, Open.write | Open.create | Open.exclusive, 0o600), failure);
+    try {
+      copyOwnership(target, current);
+      for (const block of blocksOf(fd, this.path)) {
+        orFail(writeFully(target, gzipSync(block)), failure);
+        await new Promise(setImmediate);
+      }
+      orFail(flush(target), failure);
+      return name;
+    } catch (error) {
+      remove(this.folder, name);
+      throw error;
+    } finally {
+      close(target);
+    }
+  }
+}

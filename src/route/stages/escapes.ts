@@ -1,0 +1,33 @@
+/** Terminal escape sequences in a stream, which a read may cut anywhere. */
+import type { Stage } from "../sink.ts";
+
+const LONGEST_SEQUENCE = 4096;
+/** Control sequences, strings such as titles and links, and the short forms. None spans a line. */
+const SEQUENCE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|[\]P^_X][^\x07\x1b\n]{0,4096}(?:\x07|\x1b\\)|[ -/]*[0-Z\\^-~])/g;
+const UNFINISHED = /\x1b(?:\[[0-?]*[ -/]*|[\]P^_X][^\x07\x1b\n]*\x1b?|[ -/]*)$/;
+const UNFINISHED_CHARACTER = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
+
+export function withoutEscapes(text: string): string {
+  return text.includes("\x1b") ? text.replace(SEQUENCE, "") : text;
+}
+
+/** Gives `change` text that ends between sequences and between characters. */
+export function inWholeSequences(change: (text: string) => string): Stage {
+  let held = "";
+  return {
+    push(text) {
+      const all = held + text;
+      held = (UNFINISHED.exec(all.slice(-LONGEST_SEQUENCE)) ?? UNFINISHED_CHARACTER.exec(all.slice(-3)))?.[0] ?? "";
+      return change(all.slice(0, all.length - held.length));
+    },
+    flush() {
+      const rest = held;
+      held = "";
+      return change(rest);
+    },
+  };
+}
+
+export function stripEscapes(): Stage {
+  return inWholeSequences(withoutEscapes);
+}

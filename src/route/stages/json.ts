@@ -1,0 +1,22 @@
+import { isUtf8 } from "node:buffer";
+import { fromText, isAscii, toText } from "../../base/bytes.ts";
+import type { Stage, Stream } from "../sink.ts";
+import { eachLine } from "./lines.ts";
+
+/** The record format is a promise to users: docs/tools.md describes it, and fields are only ever added. */
+export function jsonLines(stream: Stream, label: string | undefined): Stage {
+  const labelField = label === undefined ? "" : `,"label":${fromText(JSON.stringify(toText(label)))}`;
+  let head = "";
+  let headTime = 0;
+  return eachLine((line, newline, time) => {
+    if (time !== headTime) head = `{"time":"${new Date(time).toISOString()}","stream":"${stream}","text":`;
+    headTime = time;
+    const bytes = isAscii(line) ? undefined : Buffer.from(line, "latin1");
+    const isExact = !bytes || isUtf8(bytes);
+    // JSON leaves bytes above 127 as they are, so valid UTF-8 needs no decoding.
+    const text = isExact
+      ? JSON.stringify(line)
+      : `${fromText(JSON.stringify(bytes.toString()))},"base64":"${bytes.toString("base64")}"`;
+    return `${head}${text}${labelField}${newline ? "" : ',"partial":true'}}\n`;
+  });
+}

@@ -1,0 +1,48 @@
+import type { Stage } from "../sink.ts";
+
+/** A line longer than this is passed on in pieces, so that memory stays bounded. */
+export const LONGEST_LINE = 1 << 20;
+
+/** Backs an offset off to the start of the UTF-8 character that it is in. */
+export function characterStart(text: string, offset: number): number {
+  let at = offset;
+  while (at > offset - 3 && (text.charCodeAt(at) & 0xc0) === 0x80) at--;
+  return (text.charCodeAt(at) & 0xc0) === 0xc0 ? at : offset;
+}
+
+/** Passes on whole lines only. `ending` is added to a last line that has no newline. */
+export function wholeLines(ending = ""): Stage {
+  let held = "";
+  return {
+    push(text) {
+      const end = text.lastIndexOf("\n") + 1;
+      const all = held + text;
+      const cut = end > 0 ? held.length + end : all.length > LONGEST_LINE ? characterStart(all, all.length - 1) : 0;
+      held = cut === 0 ? all : all.slice(cut);
+      return cut === 0 ? "" : all.slice(0, cut);
+    },
+    flush() {
+      const rest = held;
+      held = "";
+      return rest && rest + ending;
+    },
+  };
+}
+
+/** Replaces each line with what `change` gives. `newline` is "" for a piece or an unfinished line. */
+export function eachLine(change: (line: string, newline: string, time: number) => string): Stage {
+  const lines = wholeLines();
+  const changeAll = (text: string, time: number): string => {
+    let result = "";
+    for (let start = 0; start < text.length; ) {
+      const end = text.indexOf("\n", start);
+      result += end < 0 ? change(text.slice(start), "", time) : change(text.slice(start, end), "\n", time);
+      start = end < 0 ? text.length : end + 1;
+    }
+    return result;
+  };
+  return {
+    push: (text, time) => changeAll(lines.push(text, time), time),
+    flush: (time) => changeAll(lines.flush(time), time),
+  };
+}

@@ -1,0 +1,145 @@
+/**
+ * `--pty`. The command gets a new terminal for each output stream, and keeps the user's own for its
+ * input and as its controlling terminal. So keys, Ctrl-C, Ctrl-Z and password prompts need no help.
+ */
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { KernelFile } from "../descriptors/open-file.ts";
+import { variableText } from "../shell/settings.ts";
+import type { Shell } from "../shell/shell.ts";
+import { write } from "../sys/files.ts";
+import { READABLE, whenReady } from "../sys/readiness.ts";
+import { Signal } from "../sys/signals.ts";
+import * as Terminal from "../sys/terminal.ts";
+import { orFail } from "./failure.ts";
+import type { Routing } from "./routing.ts";
+import { Chunk, forEachStream, type Sink, SLOT_OF, STREAMS, type Stream, through } from "./sink.ts";
+import { type Input, PlainSource, type Source } from "./sources.ts";
+import { inWholeSequences } from "./stages/escapes.ts";
+
+/** The kernel has no event for a change of settings, and a worker thread gets none for a change of size. */
+const CHECK_MS = 40;
+const SCREEN_SWITCH = /(\x1b\[\?(?:1049|1047|47)[hl])/;
+const LEAVE_FULL_SCREEN = "\x1b[?1049l\x1b[?25h";
+
+export class Terminals {
+  readonly source: Source;
+  private readonly inputs: Input[] = [];
+  private readonly user: KernelFile | undefined;
+  private readonly userSettings: Terminal.Settings | undefined;
+  private readonly initial: Terminal.Settings | undefined;
+  private readonly isFullScreen = forEachStream(() => false);
+  private mirrored: Terminal.Settings | undefined;
+  private size = "";
+  private stopForwarding: (() => void) | undefined;
+  private readonly timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly run: Routing,
+    private readonly subshell: Shell,
+  ) {
+    for (const stream of STREAMS) {
+      const ends = Terminal.openPseudoTerminal();
+      if (typeof ends === "number") {
+        for (const { file } of this.inputs) file.release();
+        throw orFail(ends, "cannot open a terminal");
+      }
+      this.inputs.push({ stream, file: new KernelFile(ends.outer, "device"), isOwn: true });
+      subshell.table.set(SLOT_OF[stream], Object.assign(new KernelFile(ends.inner, "device"), { isReadHere: true }));
+    }
+    this.source = new PlainSource([...this.inputs]);
+    const fd = Terminal.openForegroundTerminal();
+    this.user = fd === undefined ? undefined : new KernelFile(fd, "device");
+    this.resize();
+    if (fd === undefined) return;
+    // Held until `close`, so that they can be looked at after the source has let go of them.
+    for (const { file } of this.inputs) file.retain();
+    this.userSettings = Terminal.settingsOf(fd);
+    this.initial = Terminal.settingsOf(this.inputs[0].file.fd);
+    this.timer = setInterval(() => this.check(), CHECK_MS);
+  }
+
+  private resize(): void {
+    const fromVariable = (name: string, usual: number): number => Number(variableText(this.run.shell, name)) || usual;
+    const size = (this.user && Terminal.windowSize(this.user.fd)) ?? {
+      rows: fromVariable("LINES", 24),
+      columns: fromVariable("COLUMNS", 80),
+    };
+    const before = this.size;
+    this.size = `${size.rows} ${size.columns}`;
+    if (this.size === before) return;
+    for (const { file } of this.inputs) Terminal.setWindowSize(file.fd, size);
+    // The command has had the kernel's signal already, but before its own terminals had the new size.
+    if (before !== "") this.subshell.tree?.signal(Signal.SIGWINCH);
+  }
+
+  /** Curses programs and pagers ask for single keys on stdout or stderr, so that is passed on to the user's terminal. */
+  private check(): void {
+    const { user, userSettings, initial } = this;
+    if (!user || !userSettings || !initial || !Terminal.isInForeground(user.fd)) return;
+    this.resize();
+    const [out, err] = this.inputs
+      .map(({ file }) => Terminal.settingsOf(file.fd))
+      .map((settings) => (settings?.equals(initial) ? undefined : settings));
+    const changed = out ?? err;
+    const drawsItself = this.isFullScreen.stdout || this.isFullScreen.stderr;
+    const wanted = changed && (drawsItself ? changed : Terminal.withOutputOf(changed, userSettings));
+    if (wanted ? !this.mirrored?.equals(wanted) : this.mirrored)
+      Terminal.applySettings(user.fd, wanted ?? userSettings);
+    this.mirrored = wanted;
+    this.forwardKeys(!out && err !== undefined && Terminal.takesKeysOneByOne(err));
+  }
+
+  /** `less` and `more` read their keys from stderr. */
+  private forwardKeys(isWanted: boolean): void {
+    const { user } = this;
+    if (!user || isWanted === (this.stopForwarding !== undefined)) return;
+    this.stopForwarding?.();
+    this.stopForwarding = undefined;
+    if (!isWanted) return;
+    this.stopForwarding = whenReady(user.fd, READABLE, () => {
+      this.stopForwarding = undefined;
+      const keys = Buffer.alloc(1024);
+      const count = user.readNow(keys);
+      if (count > 0) write(this.inputs[1].file.fd, keys, count);
+      if (count > 0) this.check();
+    });
+  }
+
+  /** What an editor or pager draws is no part of the output: it goes to the user's terminal alone, undecorated. */
+  apartFromScreens(output: Sink): Sink {
+    const { user, isFullScreen } = this;
+    if (!user) return output;
+    const route = (stream: Stream, piece: string, time: number): Eventually<unknown> => {
+      const isSwitch = SCREEN_SWITCH.test(piece);
+      if (isSwitch) isFullScreen[stream] = piece.endsWith("h");
+      this.check();
+      if (piece === "") return;
+      return isSwitch || isFullScreen[stream]
+        ? user.write(piece, this.run.newWaiter())
+        : output.write(new Chunk(stream, piece, time));
+    };
+    return through(() => inWholeSequences((text) => text), {
+      write: ({ stream, text, time }) =>
+        after(
+          inTurn(text.split(SCREEN_SWITCH), (piece) => route(stream, piece, time)),
+          () => {},
+        ),
+      flush: () => output.flush(),
+    });
+  }
+
+  /** Leaves the user's terminal as it was found, even if the command was killed while it had changed it. */
+  close(): void {
+    const { user, userSettings } = this;
+    if (!user) return;
+    clearInterval(this.timer);
+    this.forwardKeys(false);
+    if (Terminal.isInForeground(user.fd)) {
+      if (this.isFullScreen.stdout || this.isFullScreen.stderr) write(user.fd, Buffer.from(LEAVE_FULL_SCREEN));
+      if (userSettings && !Terminal.settingsOf(user.fd)?.equals(userSettings))
+        Terminal.applySettings(user.fd, userSettings);
+    }
+    user.release();
+    for (const { file } of this.inputs) file.release();
+  }
+}
