@@ -1,10 +1,13 @@
 /** From unbash's tree to the checked one. */
+
 import type * as Unbash from "unbash";
+import { readCondition } from "./conditions.ts";
 import { endOfPiece } from "./extents.ts";
-import type { Lines } from "./lines.ts";
-import { splitAssignment } from "./names.ts";
+import { type Lines, withoutContinuations } from "./lines.ts";
+import { isIdentifier, splitAssignment } from "./names.ts";
 import { SyntaxProblem, skipBlanks, unexpectedToken, within } from "./problem.ts";
 import type { Dialect } from "./reader.ts";
+import { checkName, checkSeparator } from "./strictness.ts";
 import type * as Tree from "./tree.ts";
 import { type Mode, readDeferred, readWord } from "./words.ts";
 
@@ -33,11 +36,14 @@ export class Converter {
   ) {}
 
   list(statements: readonly Unbash.Statement[]): Tree.List {
-    const commands = statements.map(({ command, background, pos }): Tree.Command => {
+    const commands = statements.map((statement): Tree.Command => {
+      const { command, background, pos } = statement;
       const body = this.command(command);
+      checkSeparator(this.source, statement);
       return background ? { kind: "background", line: this.lines.at(pos), body } : body;
     });
-    return { kind: "list", commands };
+    const endsLine = statements.map(({ end }) => this.source[skipBlanks(this.source, end)] === "\n");
+    return { kind: "list", commands, endsLine };
   }
 
   private lineAt(offset: number): number {
@@ -83,7 +89,7 @@ export class Converter {
       }
       case "For":
       case "Select": {
-        const line = this.lineAt(node.name.end);
+        const line = isIdentifier(node.name.text) ? this.lineAt(node.name.end) : this.ambientLine;
         const words = node.wordlist?.map((word) => this.argument(word)) ?? [ALL_ARGUMENTS];
         const body = this.under(line, () => this.list(node.body.commands));
         return { kind: node.type === "For" ? "for" : "select", line, name: node.name.text, words, body };
@@ -93,7 +99,7 @@ export class Converter {
       case "Case":
         return this.case(node);
       case "TestCommand":
-        return { kind: "conditional", line: this.lineAt(node.end), condition: this.condition(node.expression) };
+        return { kind: "conditional", line: this.lineAt(node.end), condition: this.condition(node) };
       case "ArithmeticCommand": {
         const line = this.lineAt(node.end);
         return {
@@ -103,6 +109,7 @@ export class Converter {
         };
       }
       case "Function": {
+        checkName(this.source, node);
         const [line, endLine] = [this.lineAt(node.pos), this.lineAt(node.end)];
         const body = this.under(this.lineAt(node.body.pos), () => this.command(node.body));
         return { kind: "function", line, endLine, name: node.name.text, body };
@@ -123,8 +130,8 @@ export class Converter {
   }
 
   /** unbash always reads extended patterns, and bash only while `extglob` is on. */
-  private argument(node: Unbash.Word): Tree.Word {
-    const word = this.word(node);
+  private argument(node: Unbash.Word, mode?: Mode): Tree.Word {
+    const word = this.word(node, mode);
     if (
       this.dialect.extglob === false &&
       word.parts.some((part) => part.kind === "text" && !part.quoted && /[?*+@!]\(/.test(part.text))
@@ -136,11 +143,7 @@ export class Converter {
 
   private simple(node: Unbash.Command): Tree.Simple {
     const { name, prefix, suffix } = node;
-    if (name) {
-      // unbash drops a parenthesis that follows a command's name.
-      const next = skipBlanks(this.source, name.end);
-      if (this.source[next] === "(") throw unexpectedToken(this.source, next + 1);
-    }
+    checkName(this.source, node);
     // bash notes the line after it has read one token ahead, to tell a command from a function.
     const second = suffix[0]?.type === "Word" || suffix[0]?.type === "Assignment" ? suffix[0].end : suffix[0]?.pos;
     const line = this.lineAt(prefix[0]?.end ?? second ?? node.end);
@@ -155,9 +158,9 @@ export class Converter {
 
   private assignment({ text, name, index, append = false, value }: Unbash.Assignment): Tree.Assignment {
     const head = { kind: "assignment", text, name, subscript: index?.text, append } as const;
-    if (value.type === "Word") return { ...head, value: this.word(value, "value") };
+    if (value.type === "Word") return { ...head, value: this.argument(value, "value") };
     const elements = value.elements.map((element): Tree.ArrayElement => {
-      const word = this.word(element);
+      const word = this.argument(element);
       const keyed = element.text[0] === "[" ? splitAssignment(element.text) : undefined;
       if (keyed?.subscript === undefined) return { word };
       const keyedValue = this.word({ text: keyed.value, pos: element.end - keyed.value.length }, "value");
@@ -177,8 +180,7 @@ export class Converter {
     }
     if (!node.delimiter) throw unexpectedToken(this.source, node.end);
     const { text: written, value, quoted } = node.delimiter;
-    let text = node.body.text;
-    if (!quoted && text.includes("\\\n")) text = text.replace(/\\[^]/g, (pair) => (pair === "\\\n" ? "" : pair));
+    let text = quoted ? node.body.text : withoutContinuations(node.body.text);
     if (operator === "<<-") text = text.replace(/(^|\n)\t+/g, "$1");
     if (text !== "" && !text.endsWith("\n")) text += "\n";
     const parts: Tree.Part[] = quoted
@@ -242,29 +244,7 @@ export class Converter {
     return { kind: "case", line, subject, clauses: this.under(line, () => node.items.map(clause)) };
   }
 
-  /** unbash takes any token as an operand. */
-  private operand(node: Unbash.Word): Tree.Word {
-    if (/^(?:|\]\]|[()<>;&|]+|\n)$/.test(node.text)) throw unexpectedToken(this.source, node.pos);
-    return this.word(node);
-  }
-
-  private condition(node: Unbash.TestExpression): Tree.Condition {
-    switch (node.type) {
-      case "TestUnary":
-        return { kind: "unary", operator: node.operator, operand: this.operand(node.operand) };
-      case "TestBinary": {
-        const right =
-          node.operator === "=~" && /^[(|]/.test(node.right.text) ? this.word(node.right) : this.operand(node.right);
-        return { kind: "binary", operator: node.operator, left: this.operand(node.left), right };
-      }
-      case "TestLogical":
-        return { kind: node.operator, operands: node.operands.map((operand) => this.condition(operand)) };
-      case "TestGroup":
-        return { kind: "parentheses", operand: this.condition(node.expression) };
-      case "TestNot": {
-        const operand = this.condition(node.operand);
-        return node.negations.length % 2 === 1 ? { kind: "not", operand } : operand;
-      }
-    }
+  private condition({ pos }: Unbash.TestCommand): Tree.Condition {
+    return readCondition(this.source, pos, this.dialect.extglob !== false, (token) => this.word(token));
   }
 }

@@ -1,3 +1,8 @@
+/** Takes out each backslash that ends a line, with its newline. The text must hold no single quotes that count. */
+export function withoutContinuations(text: string): string {
+  return text.includes("\\\n") ? text.replace(/\\[^]/g, (pair) => (pair === "\\\n" ? "" : pair)) : text;
+}
+
 /** Turns offsets in a text into line numbers. Quick when they are asked for roughly in order. */
 export class Lines {
   constructor(

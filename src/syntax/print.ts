@@ -1,8 +1,15 @@
 /** Commands as bash prints them, for `declare -f`, exported functions, `jobs` and BASH_COMMAND. */
+import { printWord } from "./print-word.ts";
 import type { Command, Condition, List, Redirect } from "./tree.ts";
 
 export function printCommand(command: Command): string {
   return new Printer(false, 4).finish(command);
+}
+
+/** What stands between `$(` and `)`. */
+export function printSubstitution(body: List): string {
+  const text = new Printer(false, 4, true).finish(body);
+  return text[0] === "(" ? ` ${text}` : text;
 }
 
 export function printFunction(name: string, body: Command): string {
@@ -17,9 +24,9 @@ export function printExportedFunction(body: Command): string {
 export function printCondition(condition: Condition): string {
   switch (condition.kind) {
     case "unary":
-      return `${condition.operator} ${condition.operand.text}`;
+      return `${condition.operator} ${printWord(condition.operand)}`;
     case "binary":
-      return `${condition.left.text} ${condition.operator} ${condition.right.text}`;
+      return `${printWord(condition.left)} ${condition.operator} ${printWord(condition.right)}`;
     case "not":
       return `! ${printCondition(condition.operand)}`;
     case "parentheses":
@@ -32,11 +39,11 @@ export function printCondition(condition: Condition): string {
 export function printRedirect({ operator, fd, variable, target, delimiter }: Redirect): string {
   const usual = operator[0] === "<" ? 0 : 1;
   const isCopy = operator.endsWith("&");
-  const showsNumber = (fd ?? usual) !== usual || (isCopy && /^(\d+-?|-)$/.test(target.text));
+  const showsNumber = (fd ?? usual) !== usual || operator === "<>" || (isCopy && /^(\d+-?|-)$/.test(target.text));
   const left = variable !== undefined ? `{${variable}}` : showsNumber ? `${fd ?? usual}` : "";
   if (delimiter) return `${left}${operator}${delimiter.quoted ? `'${delimiter.value}'` : delimiter.text}`;
   if (isCopy) return target.text === "-" ? `${left}>&-` : `${left}${operator}${target.text}`;
-  return `${left}${operator} ${target.text}`;
+  return `${left}${operator} ${printWord(target)}`;
 }
 
 class Printer {
@@ -44,10 +51,13 @@ class Printer {
   private indent = 0;
   /** Here-documents whose bodies come after the end of the current line. */
   private documents: Redirect[] = [];
+  /** bash leaves out the first semicolon between commands after a here-document. */
+  private followsDocument = false;
 
   constructor(
     private inFunction: boolean,
     private readonly step: number,
+    private readonly keepsNewlines = false,
   ) {}
 
   finish(command: Command): string {
@@ -76,16 +86,19 @@ class Printer {
     if (this.documents.length === 0) return false;
     this.text += "\n";
     for (const { target, delimiter } of this.documents.splice(0)) this.text += `${target.text}${delimiter?.value}\n`;
+    this.followsDocument = true;
     return true;
   }
 
   private newLine(start = ""): void {
     this.flushDocuments();
+    if (start === "}") this.followsDocument = false;
     this.text += `\n${" ".repeat(this.indent)}${start}`;
   }
 
   private semicolon(): void {
-    if (!this.flushDocuments() && !this.text.endsWith(" &")) this.text += ";";
+    this.flushDocuments();
+    if (!this.text.endsWith("\n") && !this.text.endsWith(" &")) this.text += ";";
   }
 
   private block(body: List, terminated = true): void {
@@ -97,29 +110,39 @@ class Printer {
   }
 
   private redirects(redirects: readonly Redirect[], separator = " "): void {
-    if (redirects.length > 0) this.text += separator + redirects.map(printRedirect).join(" ");
+    if (redirects.length === 0) return;
+    this.text += separator + redirects.map(printRedirect).join(" ");
+    this.followsDocument = false;
     this.documents.push(...redirects.filter((redirect) => redirect.delimiter));
   }
 
   private joined(commands: readonly Command[], operatorAt: (index: number) => string): void {
     for (const [index, command] of commands.entries()) {
       if (index > 0) {
-        this.text += ` ${operatorAt(index - 1)}`;
-        this.text += this.flushDocuments() ? "  " : " ";
+        const operator = operatorAt(index - 1);
+        this.text += ` ${operator}${operator === "|" ? "" : " "}`;
+        if (this.flushDocuments()) this.text += " ";
+        if (operator === "|") this.text += " ";
       }
       this.command(command);
     }
   }
 
-  private list({ commands }: List): void {
+  private list({ commands, endsLine }: List): void {
     for (const [index, command] of commands.entries()) {
-      if (index > 0) {
-        this.semicolon();
-        if (this.inFunction && commands[index - 1].kind !== "background") this.newLine();
-        else this.text += " ";
-      }
+      if (index > 0) this.separator(commands[index - 1], this.keepsNewlines && endsLine?.[index - 1] === true);
       this.command(command);
+      if (index > 0) this.flushDocuments();
     }
+  }
+
+  private separator(before: Command, isNewline: boolean): void {
+    const isBackground = before.kind === "background";
+    if (this.followsDocument && this.inFunction && this.documents.length === 0) this.followsDocument = false;
+    else if (isNewline) this.flushDocuments();
+    else this.semicolon();
+    if (this.inFunction && !isBackground) this.newLine();
+    else this.text += isNewline && !isBackground ? "\n" : " ";
   }
 
   private loopBody(body: List): void {
@@ -131,7 +154,7 @@ class Printer {
     switch (command.kind) {
       case "simple": {
         const words = [...command.assignments, ...command.words];
-        this.text += words.map((word) => word.text.replaceAll("\\\n", word.text.includes("'") ? "\\\n" : "")).join(" ");
+        this.text += words.map(printWord).join(" ");
         this.redirects(command.redirects, words.length > 0 ? " " : "");
         break;
       }
@@ -196,7 +219,7 @@ class Printer {
         break;
       case "for":
       case "select":
-        this.text += `${command.kind} ${command.name} in ${command.words.map((word) => word.text).join(" ")};`;
+        this.text += `${command.kind} ${command.name} in ${command.words.map(printWord).join(" ")};`;
         this.newLine("do");
         this.loopBody(command.body);
         break;
@@ -206,10 +229,10 @@ class Printer {
         this.loopBody(command.body);
         break;
       case "case":
-        this.text += `case ${command.subject.text} in `;
+        this.text += `case ${printWord(command.subject)} in `;
         this.indent += this.step;
         for (const { patterns, body, terminator } of command.clauses) {
-          this.newLine(`${patterns.map((word) => word.text).join(" | ")})`);
+          this.newLine(`${patterns.map(printWord).join(" | ")})`);
           if (body.commands.length > 0) this.block(body, false);
           else this.text += "\n";
           this.newLine(terminator);

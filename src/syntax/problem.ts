@@ -60,13 +60,30 @@ const CLOSERS: readonly [RegExp, string][] = [
   [/./, ")"],
 ];
 
+/** The token that ends at this offset. */
+function tokenBefore(source: string, end: number): number {
+  const lineStart = source.lastIndexOf("\n", end - 1) + 1;
+  if (lineStart === end) return end - 1;
+  let start = skipBlanks(source, lineStart);
+  for (
+    let next = start;
+    next < end;
+    next = skipBlanks(source, skip(TOKEN, source, next + (/\s/.test(source[next]) ? 1 : 0)))
+  )
+    start = next;
+  return start;
+}
+
+/** The source must end in a newline, so that its last token is not taken for its end. */
 export function problemFrom({ message, pos }: ParseError, source: string): SyntaxProblem {
   if (message.startsWith("unterminated")) {
     return unmatched(CLOSERS.find(([pattern]) => pattern.test(message))?.[1] ?? ")", pos);
   }
-  if (/^maximum|for header|conditional operator/.test(message))
-    return new SyntaxProblem(`syntax error: ${message}`, pos);
-  if (/redirect target|expected word after|token 'newline'/.test(message)) return unexpectedToken(source, pos);
+  if (message.startsWith("maximum")) return new SyntaxProblem(`syntax error: ${message}`, pos);
+  if (message.endsWith("for header")) return new SyntaxProblem("syntax error: arithmetic expression required", pos);
+  if (/redirect target|expected word after|token 'newline'|'coproc'/.test(message)) return unexpectedToken(source, pos);
+  // These are reported just past the token that stands where another should.
+  if (/^expected '/.test(message) && pos < source.length) return unexpectedToken(source, tokenBefore(source, pos));
   // These two are reported at the opening bracket, and the rest at or before the token to blame.
   const next = skip(BLANK_LINES, source, /in (subshell|brace group)$/.test(message) ? pos + 1 : pos);
   if (next < source.length) return unexpectedToken(source, next);

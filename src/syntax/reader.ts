@@ -2,11 +2,14 @@
  * Hands out a script one complete line of commands at a time, as bash reads it: a line runs before a
  * later one is judged, and may define the aliases and options that the next is read with.
  */
-import { type HereDoc, type ParsedScript, parse, type Statement } from "unbash";
+
+import { type HereDoc, type ParsedScript, type ParseError, parse, type Statement } from "unbash";
 import { AliasedText, type Aliases } from "./aliases.ts";
+import { readCondition } from "./conditions.ts";
 import { Converter } from "./convert.ts";
 import { Lines } from "./lines.ts";
 import { problemFrom, SyntaxProblem, skipBlanks, unexpectedToken } from "./problem.ts";
+import { checkName } from "./strictness.ts";
 import type { Command, List } from "./tree.ts";
 import { walkCommands } from "./walk.ts";
 
@@ -31,6 +34,11 @@ interface Extent {
   /** Past the last newline of the line and its here-documents, or undefined if it does not end cleanly. */
   readonly end?: number;
   readonly unclosed?: HereDoc;
+}
+
+function firstProblem(text: string, error: ParseError): SyntaxProblem {
+  if (text.endsWith("\n")) return problemFrom(error, text);
+  return problemFrom(parse(`${text}\n`).errors?.[0] ?? error, `${text}\n`);
 }
 
 class Window {
@@ -80,11 +88,29 @@ class Window {
   problem({ statements, unclosed }: Extent): SyntaxProblem | undefined {
     const error = this.script.errors?.[0];
     if (unclosed && !this.isLast) return new SyntaxProblem("", this.text.length, true);
-    if (error) return problemFrom(error, this.text);
+    if (error) return this.earlierProblem(statements, error.pos) ?? firstProblem(this.text, error);
     if (statements.length === 0) return undefined;
     const at = skipBlanks(this.text, statements[statements.length - 1].end);
     if (/^;?(?:[ \t]|\\\n)*$/.test(this.text.slice(at))) return new SyntaxProblem("", at, true);
     return unexpectedToken(this.text, this.text[at] === "(" ? at + 1 : at);
+  }
+
+  /** unbash goes on after a mistake, and what it has made may show where bash would have stopped. */
+  private earlierProblem(statements: readonly Statement[], before: number): SyntaxProblem | undefined {
+    try {
+      for (const statement of statements) {
+        walkCommands(statement, (node) => {
+          if (node.pos > before) return;
+          checkName(this.text, node);
+          if (node.type === "TestCommand")
+            readCondition(this.text, node.pos, true, ({ text }) => ({ kind: "word", text, parts: [] }));
+        });
+      }
+      return undefined;
+    } catch (error) {
+      if (error instanceof SyntaxProblem) return error;
+      throw error;
+    }
   }
 }
 
@@ -204,8 +230,10 @@ function awaitedBy({ script }: Window, { unclosed }: Extent): RegExp | undefined
 export function parseWhole(source: string, firstLine = 1, dialect: Dialect = {}): List {
   const reader = new ScriptReader(source, firstLine);
   const commands: Command[] = [];
+  const endsLine: boolean[] = [];
   for (let next = reader.next(dialect); typeof next !== "string"; next = reader.next(dialect)) {
     commands.push(...next.commands.commands);
+    endsLine.push(...(next.commands.endsLine ?? []));
   }
-  return { kind: "list", commands };
+  return { kind: "list", commands, endsLine };
 }

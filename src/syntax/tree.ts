@@ -104,6 +104,8 @@ export interface Simple {
 export interface List {
   readonly kind: "list";
   readonly commands: readonly Command[];
+  /** For each command, whether a newline ends it. Only the printing of a substitution shows the difference. */
+  readonly endsLine?: readonly boolean[];
 }
 
 export interface Pipeline {

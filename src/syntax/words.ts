@@ -12,9 +12,9 @@ import {
   endOfSubstitution,
 } from "./extents.ts";
 import { readBracedParameter } from "./parameters.ts";
-import { SyntaxProblem, within } from "./problem.ts";
+import { SyntaxProblem, unexpectedToken, within } from "./problem.ts";
 import { type Dialect, parseWhole } from "./reader.ts";
-import type { Part, Word } from "./tree.ts";
+import type { List, Part, Word } from "./tree.ts";
 
 export type Mode =
   | "word"
@@ -42,7 +42,7 @@ const ESCAPABLE: Readonly<Partial<Record<Mode, string>>> = {
 };
 
 const SPECIAL = /[\\'"`$<>~[]/g;
-const SHORT_PARAMETER = /[A-Za-z_]\w*|[\d@*#?$!-]/y;
+const SHORT_PARAMETER = /[A-Za-z_](?:\w|(?:\\\n)+\w)*|[\d@*#?$!-]/y;
 const ASSIGNMENT_START = /^[A-Za-z_]\w*(?:\[[^\]]*\])?\+?=/;
 
 export function readWord(text: string, context: WordContext, mode: Mode = "word"): Word {
@@ -51,6 +51,16 @@ export function readWord(text: string, context: WordContext, mode: Mode = "word"
 
 export function readParts(text: string, mode: Mode, context: WordContext): Part[] {
   return new WordReader(text, mode, context).read();
+}
+
+/** A command that is not finished here runs into the closing parenthesis. */
+function parseSubstitution(source: string, line: number, dialect: Dialect): List {
+  try {
+    return parseWhole(source, line, dialect);
+  } catch (error) {
+    const isCutShort = error instanceof SyntaxProblem && error.offset >= source.length;
+    throw isCutShort ? unexpectedToken(`${source})`, source.length) : error;
+  }
 }
 
 class WordReader {
@@ -62,6 +72,8 @@ class WordReader {
     private readonly text: string,
     private readonly mode: Mode,
     private readonly context: WordContext,
+    /** Within the inner quotes of `"${name:-"…"}"`, a backslash escapes any character. */
+    private readonly escapesAll = false,
   ) {
     this.unquoted = mode === "word" || mode === "value";
   }
@@ -89,7 +101,9 @@ class WordReader {
   }
 
   private add(part: Part, end: number): true {
-    this.parts.push(part);
+    // In a here-document bash joins `$*` with spaces, whatever IFS holds.
+    const isSpaced = this.mode === "document" && part.kind === "parameter" && part.name === "*";
+    this.parts.push(isSpaced ? { ...part, name: "@" } : part);
     this.at = end;
     return true;
   }
@@ -121,7 +135,9 @@ class WordReader {
       default: {
         if (!this.unquoted || text[at + 1] !== "(") return false;
         const end = endOfSubstitution(text, at + 1);
-        const body = within(at + 2, () => parseWhole(text.slice(at + 2, end - 1), this.context.line, this.context));
+        const body = within(at + 2, () =>
+          parseSubstitution(text.slice(at + 2, end - 1), this.context.line, this.context),
+        );
         return this.add({ kind: "process", direction: char === "<" ? "<" : ">", body }, end);
       }
     }
@@ -134,7 +150,8 @@ class WordReader {
       this.at += 2;
       return true;
     }
-    if (this.unquoted || ESCAPABLE[this.mode]?.includes(next)) return this.addText(next, true, this.at + 2);
+    if (this.unquoted || this.escapesAll || ESCAPABLE[this.mode]?.includes(next))
+      return this.addText(next, true, this.at + 2);
     return false;
   }
 
@@ -142,7 +159,8 @@ class WordReader {
     // Here the quotes were already matched once, as part of the text around.
     if (!this.unquoted && !this.text.includes('"', open + 1)) return this.addText("", true, open + 1);
     const end = endOfDoubleQuotes(this.text, open);
-    return this.add({ kind: "double", parts: this.nested(open + 1, end - 1, "double") }, end);
+    const reader = new WordReader(this.text.slice(open + 1, end - 1), "double", this.context, this.mode === "operand");
+    return this.add({ kind: "double", parts: within(open + 1, () => reader.read()) }, end);
   }
 
   private readBackticks(): boolean {
@@ -183,7 +201,7 @@ class WordReader {
         SHORT_PARAMETER.lastIndex = open;
         if (!SHORT_PARAMETER.test(text)) return false;
         return this.add(
-          { kind: "parameter", name: text.slice(open, SHORT_PARAMETER.lastIndex) },
+          { kind: "parameter", name: text.slice(open, SHORT_PARAMETER.lastIndex).replaceAll("\\\n", "") },
           SHORT_PARAMETER.lastIndex,
         );
     }
@@ -203,10 +221,8 @@ class WordReader {
     if (context.deferred) return this.add({ kind: "deferred", source, line: context.line }, end);
     // bash counts the lines of a substitution from its first command.
     const blankLines = source.slice(0, source.search(/\S|$/)).split("\n").length - 1;
-    return this.add(
-      { kind: "command", body: within(open + 1, () => parseWhole(source, context.line - blankLines, context)) },
-      end,
-    );
+    const body = within(open + 1, () => parseSubstitution(source, context.line - blankLines, context));
+    return this.add({ kind: "command", body }, end);
   }
 
   private readTilde(): boolean {
@@ -216,7 +232,7 @@ class WordReader {
     const followsColon = text[at - 1] === ":" && last?.kind === "text" && !last.quoted;
     if (at > 0 && (valueStart === undefined || at < valueStart || (at > valueStart && !followsColon))) return false;
     const user = /^[^/:]*/.exec(text.slice(at + 1))?.[0] ?? "";
-    return !/[\\'"`$*?[]/.test(user) && this.add({ kind: "tilde", user }, at + 1 + user.length);
+    return !/[\\'"`$*?[{]/.test(user) && this.add({ kind: "tilde", user }, at + 1 + user.length);
   }
 
   private readSubscript(): boolean {
