@@ -2,7 +2,7 @@ import { after } from "../base/eventually.ts";
 import { quoteSingle } from "../base/quoting.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import { takeFlags } from "./flags.ts";
-import { forEachOperand } from "./operands.ts";
+import { forEachOperand, printForEach } from "./operands.ts";
 
 export const alias: Builtin = (shell, args, builtin) => {
   const flags = takeFlags(args, "p", "alias [-p] [name[=value] ... ]");
@@ -11,26 +11,26 @@ export const alias: Builtin = (shell, args, builtin) => {
     return `${command}${name}=${quoteSingle(value)}\n`;
   };
   const listsAll = args.length === 0 || flags.has("p");
-  let text = listsAll
+  const listing = listsAll
     ? shell.aliases
         .sortedEntries()
         .map(([name, value]) => describe(name, value))
         .join("")
     : "";
-  const status = forEachOperand(shell, builtin, args, (operand) => {
+  const handle = (operand: string): string => {
     const equals = operand.indexOf("=");
     if (equals > 0) {
       const name = operand.slice(0, equals);
       if (/[\s/$`'"\\|&;()<>]/.test(name.replace(/[\x80-\xff]/g, "")))
         throw new BuiltinError(`\`${name}': invalid alias name`);
       shell.aliases.set(name, operand.slice(equals + 1));
-      return;
+      return "";
     }
     const value = shell.aliases.get(operand);
     if (value === undefined) throw new BuiltinError(`${operand}: not found`);
-    text += describe(operand, value);
-  });
-  return after(print(shell, text), () => status);
+    return describe(operand, value);
+  };
+  return after(print(shell, listing), () => printForEach(shell, builtin, args, handle));
 };
 
 export const unalias: Builtin = (shell, args, builtin) => {

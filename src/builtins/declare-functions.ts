@@ -1,11 +1,11 @@
 /** `declare -f`, `export -f` and `readonly -f`. */
-import { after, type Eventually } from "../base/eventually.ts";
+import type { Eventually } from "../base/eventually.ts";
 import { BuiltinError, print } from "../shell/builtin.ts";
 import type { ShellFunction } from "../shell/functions.ts";
 import type { Shell } from "../shell/shell.ts";
 import type { Flags } from "./flags.ts";
 import { attributesOf, definitionOf } from "./listing.ts";
-import { forEachOperand } from "./operands.ts";
+import { printForEach } from "./operands.ts";
 
 export function declareFunctions(
   shell: Shell,
@@ -25,14 +25,13 @@ export function declareFunctions(
     return print(shell, all.filter(matches).map(describe).join(""));
   }
   const isDeclare = builtin !== "export" && builtin !== "readonly";
-  let text = "";
-  const status = forEachOperand(shell, builtin, names, (name) => {
+  return printForEach(shell, builtin, names, (name) => {
     const found = shell.functions.get(name);
     if (!found && name.includes("=") && isDeclare) throw new BuiltinError("cannot use `-f' to make functions");
     if (!found)
       throw new BuiltinError(!isDeclare ? `${name}: not a function` : flags.has("p") ? `${name}: not found` : "");
-    if (flags.has("p") && isDeclare) text += describe(found);
-    else if (wanted !== "" || flags.removed !== "") {
+    if (flags.has("p") && isDeclare) return describe(found);
+    if (wanted !== "" || flags.removed !== "") {
       if (found.readonly && flags.removed.includes("r")) throw new BuiltinError(`${name}: readonly function`);
       const change = (letter: string, before?: boolean): boolean =>
         !flags.removed.includes(letter) && (wanted.includes(letter) || before === true);
@@ -42,8 +41,9 @@ export function declareFunctions(
         traced: change("t", found.traced),
         exported: change("x", found.exported),
       });
-    } else if (!flags.has("F")) text += definitionOf(found);
-    else text += shell.options.extdebug ? `${name} ${found.definition.line} ${found.source}\n` : `${name}\n`;
+      return "";
+    }
+    if (!flags.has("F")) return definitionOf(found);
+    return shell.options.extdebug ? `${name} ${found.definition.line} ${found.source}\n` : `${name}\n`;
   });
-  return after(print(shell, text), () => status);
 }

@@ -1,6 +1,8 @@
 /** What `declare` and its family do with one operand. */
+
 import { ShellError } from "../base/errors.ts";
 import { keyFrom, resolve, type Target } from "../expand/access.ts";
+import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
 import { assignArray, assignElement, assignTarget, type Element, editArray, ReadonlyError } from "../expand/assign.ts";
 import { expandNow } from "../expand/words.ts";
@@ -57,9 +59,12 @@ function findTarget(shell: Shell, name: Name, { add, remove, scope, inherits = f
   if (scope === "local") bindLocal(shell, name, inherits);
   const from = scope === "global" ? 0 : scope === "local" ? variables.functionDepth : variables.depth;
   const variable = variables.getFrom(name, from);
-  return (add | remove) & Flag.NAMEREF || !((variable?.flags ?? 0) & Flag.NAMEREF)
-    ? { name, from, variable }
-    : resolve(shell, name, from);
+  if ((add | remove) & Flag.NAMEREF || !((variable?.flags ?? 0) & Flag.NAMEREF)) return { name, from, variable };
+  const target = resolve(shell, name, from);
+  if (scope !== "local" || target.name === name) return target;
+  // It is what the nameref refers to that is declared, and so made local.
+  bindLocal(shell, target.name, inherits);
+  return { ...target, variable: variables.getFrom(target.name, from) };
 }
 
 function checkChange(
@@ -67,6 +72,7 @@ function checkChange(
   { name, variable }: Target,
   { subscript, value }: Operand,
   { add, remove, scope }: Request,
+  hasList: boolean,
 ): void {
   const flags = variable?.flags ?? 0;
   const refuse = (reason: string): never => {
@@ -80,7 +86,7 @@ function checkChange(
   if (add & Flag.ASSOCIATIVE && flags & Flag.INDEXED) refuse("cannot convert indexed to associative array");
   if (add & Flag.INDEXED && flags & Flag.ASSOCIATIVE) refuse("cannot convert associative to indexed array");
   if (!(add & Flag.NAMEREF)) return;
-  if (subscript !== undefined || flags & Flag.ARRAY) refuse("reference variable cannot be an array");
+  if (subscript !== undefined || hasList || flags & Flag.ARRAY) refuse("reference variable cannot be an array");
   const referred = value ?? variable?.value;
   if (referred === undefined) return;
   const reference = parseReference(String(referred));
@@ -113,25 +119,46 @@ function elementsFromText(shell: Shell, text: string, associative: boolean): rea
   }
 }
 
-/** An `export` or `readonly` makes an assignment in front of it last. */
-function keepTemporary(shell: Shell, name: Name): void {
+/** An `export` or `readonly` makes an assignment in front of it, or of the function that it is in, last. */
+function keepTemporary(shell: Shell, name: Name, { scope }: Request): void {
   const { variables } = shell;
   const temporary = variables.get(name);
-  if (!temporary || !(temporary.flags & Flag.TEMPORARY) || temporary.depth !== variables.depth) return;
+  if (!temporary || !(temporary.flags & Flag.TEMPORARY)) return;
+  if (scope !== "visible" && temporary.depth !== variables.depth) return;
   variables.remove(name, temporary.depth);
   variables.force(name, temporary.value, temporary.flags & ~Flag.TEMPORARY);
 }
 
-export function declareVariable(shell: Shell, text: string, request: Request, elements?: readonly Element[]): void {
+/** An integer's value is worked out by the builtin, which is named in any error. */
+function assignValue(shell: Shell, builtin: string, target: Target, value: string, append: boolean): void {
+  try {
+    assignTarget(shell, target, value, append);
+  } catch (error) {
+    throw error instanceof ArithmeticError ? new ArithmeticError(`${builtin}: ${error.message}`) : error;
+  }
+}
+
+export function declareVariable(
+  shell: Shell,
+  builtin: string,
+  text: string,
+  request: Request,
+  elements?: readonly Element[],
+): void {
   const { variables } = shell;
-  const { add, remove, scope } = request;
+  const { remove, scope } = request;
   const operand = parseOperand(text);
   const { subscript, value, append } = operand;
+  // For `export` and `readonly`, -a and -A only say how to read a value.
+  const add = scope === "visible" && value === undefined && !elements ? request.add & ~Flag.ARRAY : request.add;
+  if (subscript === "") throw new ShellError(`${operand.name}[]: bad array subscript`);
   if (subscript !== undefined && scope === "visible") throw invalidName(text.split("=")[0]);
   const found = findTarget(shell, nameOf(operand.name), request);
   const { name, from } = found;
-  if (found.variable === undefined && value === undefined && scope === "visible" && add === 0) return;
-  checkChange(shell, found, operand, request);
+  if (elements && (found.variable?.flags ?? 0) & Flag.READONLY)
+    throw new ShellError(new ReadonlyError(name).message, "line");
+  if (found.variable === undefined && value === undefined && !elements && scope === "visible" && add === 0) return;
+  checkChange(shell, found, operand, request, elements !== undefined);
 
   const variable = variables.edit(name, from);
   const target = { ...found, variable };
@@ -150,9 +177,9 @@ export function declareVariable(shell: Shell, text: string, request: Request, el
   else if (value === undefined) variables.changed(name);
   else if (takesList && /^\([^]*\)$/.test(value))
     assignArray(shell, target, elementsFromText(shell, value, (variable.flags & Flag.ASSOCIATIVE) !== 0), append);
-  else if (subscript === undefined) assignTarget(shell, target, value, append);
+  else if (subscript === undefined) assignValue(shell, builtin, target, value, append);
   else assignElement(shell, target, keyFrom(shell, target, expandNow(shell, subscript, "word")), value, append);
 
   if (add & Flag.READONLY) variables.edit(name, from).flags |= Flag.READONLY;
-  if (scope !== "local" && add & (Flag.READONLY | Flag.EXPORTED)) keepTemporary(shell, name);
+  if (scope !== "local" && add & (Flag.READONLY | Flag.EXPORTED)) keepTemporary(shell, name, request);
 }

@@ -1,7 +1,10 @@
 /** `declare`, `typeset`, `local`, `export` and `readonly`. */
-import { after, type Eventually } from "../base/eventually.ts";
+
+import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { quoteIfNeeded } from "../base/quoting.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
+import { trace } from "../shell/trace.ts";
 import { ATTRIBUTES } from "../state/describe.ts";
 import { nameOf } from "../state/names.ts";
 import { ARRAY, EXPORTED, READONLY } from "../state/variables.ts";
@@ -9,7 +12,7 @@ import { declareFunctions } from "./declare-functions.ts";
 import { declareVariable, type Request } from "./declare-variable.ts";
 import { takeFlags } from "./flags.ts";
 import { declarationOf, listDeclarations, listEverything } from "./listing.ts";
-import { forEachOperand } from "./operands.ts";
+import { forEachOperand, printForEach } from "./operands.ts";
 
 const USAGES: Readonly<Record<string, string>> = {
   declare: "declare [-aAfFgiIlnrtux] [name[=value] ...] or declare -p [-aAfFilnrtux] [name ...]",
@@ -35,20 +38,18 @@ function declareAll(
 ): number {
   const arrays = shell.arrayArguments;
   return forEachOperand(shell, builtin, operands, (operand, index) =>
-    declareVariable(shell, operand, request, arrays?.get(skipped + index)),
+    declareVariable(shell, builtin, operand, request, arrays?.get(skipped + index)),
   );
 }
 
 function printNamed(shell: Shell, builtin: string, names: readonly string[]): Eventually<number> {
-  let text = "";
-  const status = forEachOperand(shell, builtin, names, (written) => {
+  return printForEach(shell, builtin, names, (written) => {
     const name = nameOf(written);
     const variable = shell.variables.get(name);
     if (!variable || (builtin === "local" && variable.depth !== shell.variables.functionDepth))
       throw new BuiltinError(`${written}: not found`);
-    text += declarationOf(shell, name, variable);
+    return declarationOf(shell, name, variable);
   });
-  return after(print(shell, text), () => status);
 }
 
 function listWith(shell: Shell, wanted: number): string {
@@ -67,7 +68,8 @@ export const declare: Builtin = (shell, args, builtin) => {
     if (builtin === "local")
       return print(
         shell,
-        listDeclarations(shell, ({ depth }) => depth === functionDepth),
+        (shell.frame?.savedOptions ? "local -\n" : "") +
+          listDeclarations(shell, ({ depth }) => depth === functionDepth),
       );
     return print(shell, add !== 0 || flags.has("p") ? listWith(shell, add) : listEverything(shell));
   }
@@ -84,6 +86,14 @@ export const declare: Builtin = (shell, args, builtin) => {
     inherits: flags.has("I"),
   });
 };
+
+/** bash traces what `export` and `readonly` assign a second time, as plain assignments. */
+function traceAssignments(shell: Shell, operands: readonly string[]): Eventually<void> {
+  return inTurn(operands, (operand) => {
+    const [, left, value] = /^([A-Za-z_]\w*\+?=)([^]*)$/.exec(operand) ?? [];
+    return left && trace(shell, left + (value && quoteIfNeeded(value, shell.utf8)));
+  });
+}
 
 export const exportOrReadonly: Builtin = (shell, args, builtin) => {
   const count = args.length;
@@ -113,5 +123,6 @@ export const exportOrReadonly: Builtin = (shell, args, builtin) => {
     remove: undoes ? attribute & EXPORTED : 0,
     scope: "visible",
   };
-  return declareAll(shell, builtin, args, count - args.length, request);
+  const status = declareAll(shell, builtin, args, count - args.length, request);
+  return shell.options.xtrace ? after(traceAssignments(shell, args), () => status) : status;
 };

@@ -1,9 +1,11 @@
 /** Builtins that run other code: `eval`, `source`, `let`, and `caller`, which says who ran it. */
+
 import { ShellError } from "../base/errors.ts";
 import { after, perform, type Steps, wait } from "../base/eventually.ts";
 import { OpenFailure } from "../descriptors/open.ts";
 import { evaluate } from "../expand/arithmetic/evaluate.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
+import { withLiteralKeys } from "../expand/references.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import { reportArithmeticError } from "../shell/conditional.ts";
 import { EXIT } from "../shell/flow.ts";
@@ -19,9 +21,13 @@ import { skipDashes, takeFlags } from "./flags.ts";
 
 export const evalBuiltin: Builtin = (shell, args) => {
   takeFlags(args, "", "eval [arg ...]");
-  const status = after(descend(shell, "eval"), () => runText(shell, args.join(" "), { origin: "eval" }));
+  let isMalformed = false;
+  const options = { origin: "eval", onSyntaxError: () => (isMalformed = true) };
+  const status = after(descend(shell, "eval"), () => runText(shell, args.join(" "), options));
   return after(status, (settled) => {
     shell.callDepth--;
+    // As the builtin's own failure, this ends a shell in POSIX mode.
+    if (isMalformed) throw new BuiltinError("", 2);
     return settled;
   });
 };
@@ -74,7 +80,7 @@ export const letBuiltin: Builtin = (shell, args) => {
   skipDashes(args);
   if (args.length === 0) throw new BuiltinError("expression expected");
   try {
-    return args.map((expression) => evaluate(shell, expression)).at(-1) === 0 ? 1 : 0;
+    return args.map((expression) => evaluate(shell, withLiteralKeys(shell, expression))).at(-1) === 0 ? 1 : 0;
   } catch (error) {
     return reportArithmeticError(shell, "let", error) ?? 1;
   }

@@ -64,15 +64,19 @@ export const pushd: Builtin = (shell, args) => {
   const stays = letters !== "";
   if (position) {
     const index = indexOf(position, stack.length);
-    return adopt(shell, [...stack.slice(index), ...stack.slice(0, index)], stays);
+    const rotated = [...stack.slice(index), ...stack.slice(0, index)];
+    if (!stays) return adopt(shell, rotated, false);
+    shell.update({ folderStack: rotated.slice(1) });
+    return 0;
   }
   if (operands.length > 1) throw new BuiltinError("too many arguments");
   if (operands.length === 1) {
     const path = operands[0] === "-" ? (variableText(shell, "OLDPWD") ?? "-") : operands[0];
     return adopt(shell, stays ? stack.toSpliced(1, 0, path) : [path, ...stack], stays);
   }
+  if (stays) return 0;
   if (stack.length === 1) throw new BuiltinError("no other directory");
-  return stays ? 0 : adopt(shell, [stack[1], stack[0], ...stack.slice(2)], false);
+  return adopt(shell, [stack[1], stack[0], ...stack.slice(2)], false);
 };
 
 export const popd: Builtin = (shell, args) => {

@@ -6,6 +6,7 @@ import { variableText } from "../shell/settings.ts";
 import { nameOf } from "../state/names.ts";
 import { isIdentifier } from "../syntax/names.ts";
 import { invalidName, takeFlags } from "./flags.ts";
+import { unsetWhole } from "./unset.ts";
 
 const USAGE = "getopts optstring name [arg ...]";
 const [OPTIND, OPTARG] = [nameOf("OPTIND"), nameOf("OPTARG")];
@@ -56,7 +57,8 @@ export const getopts: Builtin = (shell, args) => {
   assign(shell, OPTIND, found.index);
   shell.update({ optionOffset: found.offset });
   if (found.argument !== undefined) assign(shell, OPTARG, found.argument);
-  else if (shell.variables.get(OPTARG)) shell.variables.force(OPTARG, undefined);
+  else if (!found.ended && found.letter !== "?") shell.variables.force(OPTARG, undefined);
+  else unsetWhole(shell, { name: OPTARG, variable: shell.variables.get(OPTARG) });
   if (found.problem && variableText(shell, "OPTERR") !== "0") say(shell, `${shell.facts.name}: ${found.problem}\n`);
   if (!isIdentifier(name)) throw invalidName(name);
   assign(shell, nameOf(name), found.letter);

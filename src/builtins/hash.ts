@@ -1,10 +1,9 @@
-import { after } from "../base/eventually.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import { isExecutable, searchProgram } from "../shell/lookup.ts";
 import { namesProgram } from "../shell/simple.ts";
 import { inBashOrder } from "../state/arrays.ts";
 import { takeFlags } from "./flags.ts";
-import { forEachOperand } from "./operands.ts";
+import { printForEach } from "./operands.ts";
 
 export const hash: Builtin = (shell, args, builtin) => {
   const flags = takeFlags(args, "dlp:rt", "hash [-lr] [-p pathname] [-dt] [name ...]");
@@ -28,19 +27,18 @@ export const hash: Builtin = (shell, args, builtin) => {
       rows.length > 0 ? `hits\tcommand\n${rows.join("")}` : shell.options.posix ? "" : "hash: hash table empty\n",
     );
   }
-  let text = "";
-  const status = forEachOperand(shell, builtin, args, (name) => {
+  return printForEach(shell, builtin, args, (name) => {
     if (flags.lastOf("dt")) {
       const known = knownPrograms.get(name);
       if (!known) throw new BuiltinError(`${name}: not found`);
       if (flags.has("d")) knownPrograms.delete(name);
-      else text += flags.has("l") ? asCommand(name) : `${args.length > 1 ? `${name}\t` : ""}${known.path}\n`;
+      else return flags.has("l") ? asCommand(name) : `${args.length > 1 ? `${name}\t` : ""}${known.path}\n`;
     } else if (!name.includes("/") && (flags.has("p") || namesProgram(shell, name))) {
       const path = flags.values.p ?? searchProgram(shell, name);
       if (path === undefined || (!flags.has("p") && !isExecutable(shell, path)))
         throw new BuiltinError(`${name}: not found`);
       knownPrograms.set(name, { path, hits: 0 });
     }
+    return "";
   });
-  return after(print(shell, text), () => status);
 };

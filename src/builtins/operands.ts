@@ -1,6 +1,32 @@
 import { ShellError } from "../base/errors.ts";
-import { BuiltinError } from "../shell/builtin.ts";
+import { type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
+import { BuiltinError, print } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
+
+function report(shell: Shell, builtin: string, error: unknown): void {
+  const isOwn = error instanceof BuiltinError;
+  if (!isOwn && !(error instanceof ShellError && error.reach === "command" && !shell.options.posix)) throw error;
+  if (error.message) shell.complain(isOwn ? `${builtin}: ${error.message}` : error.message);
+}
+
+/** Like `forEachOperand`, and prints what each gives, so that output and errors come in the operands' order. */
+export function printForEach(
+  shell: Shell,
+  builtin: string,
+  operands: readonly string[],
+  describe: (operand: string) => string,
+): Eventually<number> {
+  function* steps(): Steps<number> {
+    let status = 0;
+    for (const operand of operands) {
+      let text = "";
+      status |= forEachOperand(shell, builtin, [operand], () => (text = describe(operand)));
+      yield* wait(print(shell, text));
+    }
+    return status;
+  }
+  return perform(steps());
+}
 
 /** Handles each operand, and goes on after one that fails. The status is 1 if any did. */
 export function forEachOperand(
@@ -14,9 +40,7 @@ export function forEachOperand(
     try {
       handle(operands[index], index);
     } catch (error) {
-      const isOwn = error instanceof BuiltinError;
-      if (!isOwn && !(error instanceof ShellError && error.reach === "command" && !shell.options.posix)) throw error;
-      if (error.message) shell.complain(isOwn ? `${builtin}: ${error.message}` : error.message);
+      report(shell, builtin, error);
       status = 1;
     }
   }

@@ -4,6 +4,7 @@ import { Interrupted, pause } from "../descriptors/waiting.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
 import { assign, assignArray, assignReference } from "../expand/assign.ts";
+import { withLiteralKeys } from "../expand/references.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
 import { say } from "../shell/diagnostics.ts";
 import { NORMAL } from "../shell/flow.ts";
@@ -73,7 +74,7 @@ function store(shell: Shell, { text, escaped }: InputRecord, names: readonly str
   else {
     const fields = isWhole ? [text] : splitLine(text, escaped, shell.separators, names.length);
     for (let index = 0; index < names.length; index++) {
-      const reference = parseReference(names[index]);
+      const reference = parseReference(withLiteralKeys(shell, names[index]));
       if (!reference) throw invalidName(names[index]);
       assignReference(shell, reference, fields[index] ?? "");
     }
@@ -100,7 +101,7 @@ export const read: Builtin = (shell, names) => {
   const most = written === undefined ? Infinity : countFrom(written, "invalid number");
   const { fd, file } = inputFile(shell, values.u);
   if (seconds === 0) return file.unread !== "" || readiness(file.fd, READABLE) ? 0 : 1;
-  if (names.length > 0 && !parseReference(names[0])) throw invalidName(names[0]);
+  if (names.length > 0 && !parseReference(withLiteralKeys(shell, names[0]))) throw invalidName(names[0]);
 
   const record = new InputRecord(flags.has("N") ? "" : delimiterFrom(values.d), most, flags.has("r"), shell.utf8);
   const restoreTerminal = prepareTerminal(shell, file, flags);

@@ -1,5 +1,7 @@
 /** `test` and `[`. */
+
 import { type Integer, parseDecimal } from "../expand/arithmetic/integers.ts";
+import { withLiteralKeys } from "../expand/references.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
 import { compareFiles, INTEGER_TESTS, isFileComparison, UNARY_TESTS } from "../shell/tests.ts";
@@ -42,7 +44,7 @@ function byCount(shell: Shell, words: readonly string[], closer?: string): boole
       if (first === "!") return second === "";
       const test = UNARY_TESTS.get(first);
       if (!test) throw problem(`${first}: unary operator expected`);
-      return test(shell, second);
+      return test(shell, first === "-v" ? withLiteralKeys(shell, second) : second);
     }
     case 3: {
       const compared = binary(shell, first, second, third);

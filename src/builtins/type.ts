@@ -1,13 +1,13 @@
 /** `type`, and what `command -v` shares with it. */
 import { after, type Eventually } from "../base/eventually.ts";
 import { quoteSingle } from "../base/quoting.ts";
-import { type Builtin, BuiltinError, findBuiltin, print, SPECIAL_BUILTINS } from "../shell/builtin.ts";
+import { type Builtin, BuiltinError, findBuiltin, SPECIAL_BUILTINS } from "../shell/builtin.ts";
 import { candidatesFor, isExecutable, searchProgram } from "../shell/lookup.ts";
 import type { Shell } from "../shell/shell.ts";
 import { RESERVED_WORDS } from "../syntax/names.ts";
 import { takeFlags } from "./flags.ts";
 import { definitionOf } from "./listing.ts";
-import { forEachOperand } from "./operands.ts";
+import { printForEach } from "./operands.ts";
 
 interface Meaning {
   readonly kind: "alias" | "keyword" | "function" | "builtin" | "file";
@@ -64,9 +64,9 @@ export function describeCommands(
   names: readonly string[],
   question: Question,
 ): Eventually<number> {
-  let text = "";
   let foundAny = names.length === 0;
-  const status = forEachOperand(shell, builtin, names, (name) => {
+  const status = printForEach(shell, builtin, names, (name) => {
+    let text = "";
     let found = false;
     for (const { kind, reusable, description } of meaningsOf(shell, name, question)) {
       found = foundAny = true;
@@ -75,8 +75,9 @@ export function describeCommands(
       if (!question.all) break;
     }
     if (!found) throw new BuiltinError(question.style === "sentence" ? `${name}: not found` : "");
+    return text;
   });
-  return after(print(shell, text), () => (builtin === "command" && foundAny ? 0 : status));
+  return after(status, (settled) => (builtin === "command" && foundAny ? 0 : settled));
 }
 
 export const type: Builtin = (shell, args, builtin) => {

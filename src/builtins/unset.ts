@@ -8,6 +8,7 @@ import {
   type Target,
 } from "../expand/access.ts";
 import { editArray } from "../expand/assign.ts";
+import { protectKey, withLiteralKeys } from "../expand/references.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
 import { AssociativeArray, IndexedArray } from "../state/arrays.ts";
@@ -24,7 +25,7 @@ function unsetFunction(shell: Shell, name: string): void {
   shell.functions.delete(name);
 }
 
-function unsetWhole({ variables, options }: Shell, { name, variable }: Target): void {
+export function unsetWhole({ variables, options }: Shell, { name, variable }: Pick<Target, "name" | "variable">): void {
   if (!variable) return;
   if (PERMANENT.test(name.text)) throw new BuiltinError(`${name.text}: cannot unset`);
   const isLocal = variable.depth > 0 && !(variable.flags & TEMPORARY);
@@ -44,7 +45,7 @@ function unsetElement(shell: Shell, target: Target, subscript: string): void {
     unsetWhole(shell, target);
   } else if (isEveryElement(subscript) && !isAssociative(target)) shell.variables.force(name, new IndexedArray());
   else if (!(variable.flags & DYNAMIC) && contentsOf(shell, target) !== undefined) {
-    const key = isAssociative(target) && shell.options.assoc_expand_once ? subscript : keyNow(shell, target, subscript);
+    const key = keyNow(shell, target, subscript);
     const array = editArray(shell, target);
     if (array instanceof AssociativeArray) array.delete(String(key));
     else if (absoluteIndex(array, Number(key)) < 0) throw new BuiltinError(`[${subscript}]: bad array subscript`);
@@ -55,16 +56,16 @@ function unsetElement(shell: Shell, target: Target, subscript: string): void {
 /** A key that came from an expansion may hold any character, so it need not parse as a subscript. */
 function looseReference(shell: Shell, text: string): Reference | undefined {
   const [, name, key] = /^([A-Za-z_]\w*)\[([^]+)\]$/.exec(text) ?? [];
-  return name && isAssociative(resolve(shell, nameOf(name)))
-    ? { name, subscript: key.replace(/[^\w]/g, (char) => (char === "\n" ? "'\n'" : `\\${char}`)) }
-    : undefined;
+  return name && isAssociative(resolve(shell, nameOf(name))) ? { name, subscript: protectKey(key) } : undefined;
 }
 
 export const unset: Builtin = (shell, args, builtin) => {
   const flags = takeFlags(args, "fvn", "unset [-f] [-v] [-n] [name ...]");
   if (flags.has("f") && flags.has("v")) throw new BuiltinError("cannot simultaneously unset a function and a variable");
   return forEachOperand(shell, builtin, args, (operand) => {
-    const reference = flags.has("f") ? undefined : (parseReference(operand) ?? looseReference(shell, operand));
+    const reference = flags.has("f")
+      ? undefined
+      : (parseReference(withLiteralKeys(shell, operand)) ?? looseReference(shell, operand));
     if (!reference && flags.has("v")) throw invalidName(operand);
     if (!reference) return unsetFunction(shell, operand);
     const name = nameOf(reference.name);

@@ -7,6 +7,7 @@ import * as Flag from "../state/variables.ts";
 import { parseReference, type Reference } from "../syntax/names.ts";
 import {
   absoluteIndex,
+  contentsOf,
   isAssociative,
   isEveryElement,
   type Key,
@@ -64,7 +65,7 @@ export function assignTarget(context: Context, target: Target, value: string | n
   else if (flags & Flag.ARRAY) assignElement(context, target, flags & Flag.ASSOCIATIVE ? "0" : 0, value, append);
   else {
     checkWritable(target);
-    const before = append ? (target.variable?.value as string | number | undefined) : undefined;
+    const before = append ? (contentsOf(context, target) as string | number | undefined) : undefined;
     const next = flags & Flag.NAMEREF ? `${before ?? ""}${value}` : converted(context, flags, before, value);
     if (flags & Flag.NAMEREF && !parseReference(String(next)))
       throw new ShellError(`\`${next}': not a valid identifier`);
@@ -126,6 +127,8 @@ export function assignElement(
   } else {
     const index = absoluteIndex(array, Number(key));
     if (index < 0) throw badSubscript(target, key);
+    if (index > Number.MAX_SAFE_INTEGER)
+      throw new ShellError(`${target.name.text}: an index above ${Number.MAX_SAFE_INTEGER} is not supported by fdsh`);
     array.set(index, String(converted(context, flags, append ? array.get(index) : undefined, value)));
   }
   context.variables.changed(target.name);
@@ -140,6 +143,7 @@ export function assignArray(context: Context, target: Target, elements: readonly
     throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
   const flags = target.variable?.flags ?? 0;
   if (flags & Flag.DYNAMIC && flags & Flag.ARRAY) return;
+  if (flags & Flag.NAMEREF) context.complain(`warning: ${target.name.text}: removing nameref attribute`);
   if (!append) context.variables.edit(target.name, target.from).value = undefined;
   const array = editArray(context, target);
   if (array instanceof AssociativeArray) assignPairs(context, target, elements);

@@ -7,19 +7,27 @@ import type { Operation, Parameter } from "../syntax/tree.ts";
 import { contentsOf, resolve } from "./access.ts";
 import { compileArithmetic } from "./arithmetic/expansion.ts";
 import type { Context } from "./context.ts";
-import type { Pattern } from "./pattern/pattern.ts";
+import { escapePattern, type Pattern } from "./pattern/pattern.ts";
 import { Items, type Value } from "./values.ts";
-import { compileEscaped, compilePatternText, patternCache } from "./words.ts";
+import { compileEscaped, compilePatternText, constantText, patternCache } from "./words.ts";
 
 type Of<Kind> = Extract<Operation, { kind: Kind }>;
 type Operator = (found: string | Items, context: Context) => Eventually<Value>;
+
+/** A `#` or `%` at the start of a pattern ties it to one end of the text, unless it was quoted. */
+function protectAnchor(text: string, before: string): string {
+  return (before === "" && /^[#%]/.test(text) ? "\\" : "") + escapePattern(text);
+}
 
 export function compileOperator(
   parameter: Parameter,
   operation: Of<"remove" | "replace" | "case" | "slice">,
 ): Operator {
   if (operation.kind === "slice") return compileSlice(parameter, operation);
-  const expandPattern = compilePatternText(operation.pattern);
+  const expandPattern =
+    operation.kind === "replace"
+      ? compileEscaped(operation.pattern, protectAnchor)
+      : compilePatternText(operation.pattern);
   const change =
     operation.kind === "remove"
       ? compileRemove(operation)
@@ -113,11 +121,18 @@ function replaceMatches(
   return result + text.slice(at);
 }
 
-function compileSlice({ name }: Parameter, operation: Of<"slice">): Operator {
-  const expandOffset = compileArithmetic(operation.offset, `${name}: `);
-  const expandLength = operation.length && compileArithmetic(operation.length, `${name}: `);
+function compileSlice({ name, subscript }: Parameter, operation: Of<"slice">): Operator {
+  const errorPrefix = `${name}${subscript === undefined ? "" : `[${subscript}]`}: `;
+  const writtenLength = operation.length && constantText(operation.length);
+  const expandOffset = compileArithmetic(operation.offset, errorPrefix);
+  const expandLength = operation.length && compileArithmetic(operation.length, errorPrefix);
   const isPositional = name === "@" || name === "*";
-  const slice = (found: string | Items, offset: number, length: number | undefined, context: Context): Value => {
+  const slice = (
+    found: string | Items,
+    offset: number,
+    length: number | undefined,
+    context: Context,
+  ): Value | undefined => {
     if (typeof found === "string") return sliceText(found, offset, length, context.utf8);
     if (isPositional)
       return sliceItems(new Items([context.specialParameter("0") ?? "", ...found.items], found.star), offset, length);
@@ -130,30 +145,29 @@ function compileSlice({ name }: Parameter, operation: Of<"slice">): Operator {
   };
   return (found, context) =>
     after(expandOffset(context), (offset) =>
-      after(expandLength?.(context), (length) =>
-        slice(found, Number(offset), length === undefined ? length : Number(length), context),
-      ),
+      after(expandLength?.(context), (length) => {
+        const value = slice(found, Number(offset), length === undefined ? length : Number(length), context);
+        if (value === undefined) throw new ShellError(`${writtenLength ?? length}: substring expression < 0`, "line");
+        return value;
+      }),
     );
 }
 
-function negativeLength(length: number): ShellError {
-  return new ShellError(`${length}: substring expression < 0`, "line");
-}
-
-function sliceText(text: string, offset: number, length: number | undefined, utf8: boolean): string {
+/** Like `sliceItems`, gives undefined if a negative length reaches back past the start. */
+function sliceText(text: string, offset: number, length: number | undefined, utf8: boolean): string | undefined {
   const total = offset < 0 || (length ?? 0) < 0 ? countChars(text, utf8) : text.length;
   const start = offset < 0 ? offset + total : offset;
   if (start < 0 || start > total) return "";
   const end = length === undefined ? total : length < 0 ? total + length : start + length;
-  if (end < start) throw negativeLength(length ?? 0);
+  if (end < start) return undefined;
   return sliceChars(text, start, Math.min(end, total), utf8);
 }
 
-function sliceItems({ items, star, array }: Items, offset: number, length: number | undefined): Items {
+function sliceItems({ items, star, array }: Items, offset: number, length: number | undefined): Items | undefined {
   const total = array?.end ?? items.length;
   const index = offset < 0 ? offset + total : offset;
   if (index < 0 || index > total) return new Items([], star);
-  if (length !== undefined && length < 0 && index < total) throw negativeLength(length);
+  if (length !== undefined && length < 0 && index < total) return undefined;
   const start = array?.position(index) ?? index;
   return new Items(items.slice(start, length === undefined ? undefined : start + Math.max(length, 0)), star);
 }

@@ -78,7 +78,7 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
   else if (operation.kind === "length") {
     apply = (found, context) =>
       String(found instanceof Items ? found.items.length : countChars(found ?? missing(context), context.utf8));
-    if (isEveryElement(parameter.subscript)) return compileCount(parameter.name, missing);
+    if (isEveryElement(parameter.subscript)) return compileCount(parameter.name);
   } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
   else {
     const operate = compileOperator(parameter, operation);
@@ -90,11 +90,11 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
   };
 }
 
-function compileCount(name: string, missing: (context: Context) => string): Expander<string> {
+function compileCount(name: string): Expander<string> {
   const variable = nameOf(name);
   return (context) => {
     const contents = contentsOf(context, resolve(context, variable));
-    if (contents === undefined) missing(context);
+    if (contents === undefined && context.options.nounset) throw unbound(name);
     return typeof contents === "object" ? String(contents.size) : contents === undefined ? "0" : "1";
   };
 }
@@ -139,7 +139,8 @@ function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value>
   };
   return (context) => {
     const variable = own && parameter.subscript === undefined ? context.variables.get(own) : undefined;
-    if (own && variable && variable.flags & NAMEREF && variable.value !== undefined) {
+    if (own && variable && variable.flags & NAMEREF) {
+      if (variable.value === undefined) throw new ShellError(`${shown}: invalid indirect expansion`, "line");
       const { name, subscript } = resolve(context, own);
       const target = written({ kind: "parameter", name: name.text, subscript });
       const { operation } = parameter;

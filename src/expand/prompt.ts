@@ -19,6 +19,7 @@ const FIXED: Readonly<Record<string, string>> = {
   "]": "",
   "!": "1",
   "#": "0",
+  j: "0",
   l: "tty",
 };
 const CLOCKS: Readonly<Record<string, string>> = {

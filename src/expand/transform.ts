@@ -41,7 +41,7 @@ export function compileTransform(
     const flags = target?.variable?.flags ?? 0;
     if (found === undefined) missing(context);
     if (operator === "a")
-      return found instanceof Items && found.items.length > 0
+      return found instanceof Items && (found.items.length > 0 || flags === 0)
         ? found.map(() => attributeLetters(flags))
         : attributeLetters(flags);
     if (operator === "A") {

@@ -1,4 +1,5 @@
 /** Compiles a word once into a closure that expands it. */
+
 import { ShellError } from "../base/errors.ts";
 import { decodeAnsiC } from "../base/escapes.ts";
 import { after, type Eventually } from "../base/eventually.ts";
@@ -10,6 +11,7 @@ import type { Context, Expander } from "./context.ts";
 import { addFields, mayGlob } from "./fields.ts";
 import { compileParameter } from "./parameter.ts";
 import { compilePattern, EXTGLOB, escapePattern, NOCASE, type Pattern, UTF8 } from "./pattern/pattern.ts";
+import { protectKey } from "./references.ts";
 import {
   EXPANDED,
   Items,
@@ -41,7 +43,7 @@ function compilePart(part: Part, quoted: boolean): Expander<Value> {
     }
     case "subscript": {
       const expand = compileText(part.parts);
-      return (context) => after(expand(context), (key) => key.replace(/[$`\\'"[\]~<>]/g, "\\$&"));
+      return (context) => after(expand(context), protectKey);
     }
     case "command":
     case "deferred":

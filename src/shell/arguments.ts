@@ -1,23 +1,34 @@
 /** The words of a simple command, among which a declaration may have assignments. */
+
 import { after, type Eventually } from "../base/eventually.ts";
+import { quoteSingle } from "../base/quoting.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
 import type { Element } from "../expand/assign.ts";
 import type { Context } from "../expand/context.ts";
+import { referenceParts } from "../expand/references.ts";
 import { compileFields, compileText, constantField, type FieldExpander, inOrder } from "../expand/words.ts";
 import { nameOf } from "../state/names.ts";
 import { expandBraces } from "../syntax/braces.ts";
 import type { ArrayLiteral, Assignment, Word } from "../syntax/tree.ts";
 import { readDeferred } from "../syntax/words.ts";
-import { leftSide } from "./assignments.ts";
+import { leftSide, listForElement } from "./assignments.ts";
+import type { Shell } from "./shell.ts";
+import { trace } from "./trace.ts";
 
 /** The expanded `( … )` of the arguments in a list of fields, by their position after the command's name. */
 export const arraysAmong = new WeakMap<string[], Map<number, readonly Element[]>>();
+
+function showElement(element: Element): string {
+  if (typeof element === "string") return quoteSingle(element);
+  return `[${quoteSingle(element.subscript)}]${element.append ? "+" : ""}=${quoteSingle(element.value)}`;
+}
 
 function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): FieldExpander {
   const expand = compileArrayLiteral(literal);
   const name = nameOf(assignment.name);
   return (context: Context, fields: string[]): Eventually<void> => {
+    if (assignment.subscript !== undefined) throw listForElement(assignment);
     const hasFlag = (letter: string): boolean => fields.some((field) => field[0] === "-" && field.includes(letter));
     const target = resolve(context, name);
     const isNewLocal =
@@ -26,7 +37,11 @@ function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): Fi
       (target.variable?.depth ?? 0) < context.variables.functionDepth;
     return after(expand(context, hasFlag("A") || (isAssociative(target) && !isNewLocal)), (elements) => {
       arraysAmong.set(fields, (arraysAmong.get(fields) ?? new Map()).set(fields.length - 1, elements));
-      fields.push(leftSide(assignment));
+      fields.push(assignment.append ? leftSide(assignment) : assignment.name);
+      // Commands are only ever expanded by a shell.
+      return context.options.xtrace
+        ? trace(context as Shell, `${leftSide(assignment)}(${elements.map(showElement).join(" ")})`)
+        : undefined;
     });
   };
 }
@@ -46,10 +61,17 @@ function compileAssignmentArgument(assignment: Assignment): FieldExpander {
   };
 }
 
+function compileUnsetOperand(word: Word): FieldExpander {
+  const [asWritten, parts] = [compileFields(word), referenceParts(word)];
+  const asReference = parts ? compileFields({ ...word, parts }) : asWritten;
+  return (context, fields) => (context.options.assoc_expand_once ? asWritten : asReference)(context, fields);
+}
+
 export function compileArguments(words: readonly (Word | Assignment)[]): FieldExpander {
+  const compileWord = words[0]?.text === "unset" ? compileUnsetOperand : compileFields;
   return inOrder(
     words.map((word) =>
-      word.kind === "word" ? (constantField(word) ?? compileFields(word)) : compileAssignmentArgument(word),
+      word.kind === "word" ? (constantField(word) ?? compileWord(word)) : compileAssignmentArgument(word),
     ),
   );
 }

@@ -1,15 +1,18 @@
 /** `name=value`, alone or in front of a command. */
+
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually, inTurn } from "../base/eventually.ts";
 import { quoteIfNeeded } from "../base/quoting.ts";
 import { isAssociative, isEveryElement, readText, resolve } from "../expand/access.ts";
+import { evaluate } from "../expand/arithmetic/evaluate.ts";
 import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
+import { add } from "../expand/arithmetic/integers.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
 import { assign, assignArray, assignElement, badSubscript, ReadonlyError } from "../expand/assign.ts";
 import { compileSubscript } from "../expand/subscript.ts";
 import { compileText } from "../expand/words.ts";
 import { type Name, nameOf } from "../state/names.ts";
-import { EXPORTED, READONLY, TEMPORARY } from "../state/variables.ts";
+import { EXPORTED, INTEGER, READONLY, TEMPORARY } from "../state/variables.ts";
 import type { Assignment } from "../syntax/tree.ts";
 import { readDeferred } from "../syntax/words.ts";
 import type { Shell } from "./shell.ts";
@@ -17,6 +20,10 @@ import { trace } from "./trace.ts";
 
 export function leftSide({ name, subscript, append }: Assignment): string {
   return `${name}${subscript === undefined ? "" : `[${subscript}]`}${append ? "+" : ""}=`;
+}
+
+export function listForElement({ name, subscript }: Assignment): ShellError {
+  return new ShellError(`${name}[${subscript}]: cannot assign list to array member`);
 }
 
 function traceValue(shell: Shell, assignment: Assignment, value: string): Eventually<void> {
@@ -29,8 +36,7 @@ export function compileAssignment(assignment: Assignment): (shell: Shell) => Eve
   if (value.kind === "array") {
     const expand = compileArrayLiteral(value);
     return (shell) => {
-      if (subscript !== undefined)
-        throw new ShellError(`${name.text}[${subscript}]: cannot assign list to array member`);
+      if (subscript !== undefined) throw listForElement(assignment);
       return after(trace(shell, assignment.text), () =>
         after(expand(shell, isAssociative(resolve(shell, name))), (elements) =>
           assignArray(shell, resolve(shell, name), elements, append),
@@ -86,6 +92,12 @@ export function bindTemporarily({ variables }: Shell, [name, value]: Binding): v
   variables.changed(name);
 }
 
+function appended(shell: Shell, name: Name, text: string): string {
+  const before = readText(shell, name) ?? "";
+  const isInteger = (shell.variables.get(name)?.flags ?? 0) & INTEGER;
+  return isInteger ? String(add(evaluate(shell, before), evaluate(shell, text))) : before + text;
+}
+
 /** Expands and binds the assignments in front of a command, each seeing those before it. */
 export function compileBindings(
   assignments: readonly Assignment[],
@@ -106,7 +118,7 @@ export function compileBindings(
           if (shell.options.posix) throw new ReadonlyError(name);
           return shell.complain(new ReadonlyError(name).message);
         }
-        const binding = [name, append ? (readText(shell, name) ?? "") + text : text] as const;
+        const binding = [name, append ? appended(shell, name, text) : text] as const;
         bindings.push(binding);
         bindTemporarily(shell, binding);
         return shell.options.xtrace ? traceValue(shell, assignment, text) : undefined;

@@ -1,10 +1,12 @@
 /** `[[ … ]]` and `(( … ))`. */
+
 import { after, catching, type Eventually } from "../base/eventually.ts";
 import { evaluate } from "../expand/arithmetic/evaluate.ts";
 import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
 import type { Integer } from "../expand/arithmetic/integers.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { ReadonlyError } from "../expand/assign.ts";
+import { referenceParts } from "../expand/references.ts";
 import { compileEscaped, compilePatternText, compileText, patternCache } from "../expand/words.ts";
 import { IndexedArray } from "../state/arrays.ts";
 import { nameOf } from "../state/names.ts";
@@ -66,7 +68,7 @@ function compileCondition(condition: Condition, sign: string): Run {
     }
     case "unary": {
       const { operator } = condition;
-      const expand = compileText(condition.operand.parts);
+      const expand = compileText((operator === "-v" && referenceParts(condition.operand)) || condition.operand.parts);
       const test = UNARY_TESTS.get(operator);
       return (shell) =>
         after(expand(shell), (operand) => {
@@ -101,13 +103,16 @@ function compileBinary({ operator, left, right }: Extract<Condition, { kind: "bi
   const compare = comparisonFor(operator, isPattern);
   const finish = (shell: Shell, a: string, b: string): Eventually<number> => {
     if (!shell.options.xtrace) return compare(shell, a, b);
-    // bash shows each quoted character of a pattern with a backslash.
-    const isQuoted =
-      isPattern && right.parts.every((part) => part.kind === "double" || (part.kind === "text" && part.quoted));
-    const shown = isQuoted ? b.replace(/\\?([^\x80-\xbf][\x80-\xbf]*)/g, "\\$1") : b;
-    return after(trace(shell, `[[ ${sign}${a || "''"} ${operator} ${shown || "''"} ]]`), () => compare(shell, a, b));
+    return after(trace(shell, `[[ ${sign}${a || "''"} ${operator} ${b || "''"} ]]`), () => compare(shell, a, b));
   };
-  return (shell) => after(expandLeft(shell), (a) => after(expandRight(shell), (b) => finish(shell, a, b)));
+  let expandTraced: typeof expandRight | undefined;
+  const rightOf = (shell: Shell): Eventually<string> => {
+    if (!isPattern || !shell.options.xtrace) return expandRight(shell);
+    // bash shows each quoted character of a pattern with a backslash.
+    expandTraced ??= compileEscaped(right.parts, (text) => text.replace(/[^\x80-\xbf]/g, "\\$&"));
+    return expandTraced(shell);
+  };
+  return (shell) => after(expandLeft(shell), (a) => after(rightOf(shell), (b) => finish(shell, a, b)));
 }
 
 function comparisonFor(

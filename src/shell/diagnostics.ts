@@ -25,6 +25,7 @@ function scriptName(shell: Shell): string {
 
 export function prefixOf(shell: Shell): string {
   const hasLine = shell.line > 0 && !(shell.facts.interactive && !shell.frame);
+  if (hasLine && shell.options.gnu_errfmt) return `${scriptName(shell)}:${shell.line}: `;
   return `${scriptName(shell)}: ${hasLine ? `line ${shell.line}: ` : ""}`;
 }
 

@@ -42,7 +42,7 @@ export interface Frame {
 
 /** Every so many calls deep the JavaScript stack is unwound, so that it does not limit recursion. */
 const CALLS_PER_STACK = 64;
-const FUNCNEST = nameOf("FUNCNEST");
+const [FUNCNEST, OPTIND] = [nameOf("FUNCNEST"), nameOf("OPTIND")];
 
 export function framesOf(shell: Shell): Frame[] {
   const frames: Frame[] = [];
@@ -120,7 +120,7 @@ export function callFunction(
   args: readonly string[],
   lastArgument = "",
 ): Eventually<number> {
-  const { variables, positional, frame, loopDepth, line } = shell;
+  const { variables, positional, frame, loopDepth, line, facts } = shell;
   const { name } = called.definition;
   const { functionDepth } = variables;
   const ownLimit = Number(variables.get(FUNCNEST)?.value);
@@ -137,7 +137,10 @@ export function callFunction(
   const leave = (status: number): number => {
     const saved = shell.frame?.savedOptions;
     if (saved) for (const option of SET_OPTION_NAMES) setOption(shell, option, saved[option]);
+    // With an OPTIND of its own, a function leaves its caller's `getopts` partway through a word.
+    const resumesOptions = facts.optionOffset > 0 && variables.get(OPTIND)?.depth === variables.depth;
     variables.closeScope();
+    if (resumesOptions) shell.update({ optionOffset: facts.optionOffset });
     variables.functionDepth = functionDepth;
     shell.frame = frame;
     shell.positional = positional;

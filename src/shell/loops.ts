@@ -5,14 +5,14 @@ import { assign } from "../expand/assign.ts";
 import { compileWordList } from "../expand/words.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
-import { isIdentifier } from "../syntax/names.ts";
+import { isIdentifier, parseReference } from "../syntax/names.ts";
 import type { ArithmeticFor, For, While, Word } from "../syntax/tree.ts";
 import { compile, compileLazily } from "./compile.ts";
 import { compileArithmeticTest } from "./conditional.ts";
 import { recover } from "./diagnostics.ts";
 import { BREAK, CONTINUE, NORMAL, type Run } from "./flow.ts";
 import type { Shell } from "./shell.ts";
-import { announce, asCondition, conclude, guarded } from "./step.ts";
+import { announce, asCondition, guarded } from "./step.ts";
 import { trace } from "./trace.ts";
 
 /** After `break`, `continue` or worse: says whether this loop goes on. */
@@ -57,7 +57,7 @@ export function loop(
     return shell.status;
   };
   const fail = (error: unknown): number => {
-    status = recover(shell, error);
+    status = recover(shell, error, shell.options.posix ? "shell" : "command");
     return finish();
   };
   const keepGoing = async (first: Promise<boolean>): Promise<number> => {
@@ -82,9 +82,10 @@ export function compileWhile({ condition, body, until }: While): Run {
 
 export function assignLoopVariable(shell: Shell, name: Name, value: string): void {
   // A nameref is pointed at each word in turn.
-  if ((shell.variables.get(name)?.flags ?? 0) & NAMEREF && !resolve(shell, name).isCircular)
-    shell.variables.force(name, value);
-  else assign(shell, name, value);
+  if (!((shell.variables.get(name)?.flags ?? 0) & NAMEREF) || resolve(shell, name).isCircular)
+    assign(shell, name, value);
+  else if (parseReference(value)) shell.variables.force(name, value);
+  else throw new ShellError(`\`${value}': not a valid identifier`);
 }
 
 /** The start of `for` and `select`, which is to check the name and expand the words. */
@@ -97,7 +98,12 @@ export function compileOverWords(
   const isValid = isIdentifier(command.name);
   return guarded((shell) => {
     shell.line = command.line;
-    if (!isValid) return conclude(shell, recover(shell, new ShellError(`\`${command.name}': not a valid identifier`)));
+    if (!isValid) {
+      const { posix } = shell.options;
+      const message = `\`${command.name}': not a valid identifier`;
+      shell.status = recover(shell, posix ? new ShellError(message, "shell", 2) : new ShellError(message));
+      return shell.status;
+    }
     const values: string[] = [];
     return after(expand(shell, values), () => iterate(shell, values, heading));
   });

@@ -8,7 +8,7 @@ import { SyntaxProblem } from "../syntax/problem.ts";
 import { type Dialect, ScriptReader } from "../syntax/reader.ts";
 import { compile } from "./compile.ts";
 import { recover, reportSyntaxProblem, say } from "./diagnostics.ts";
-import { ABORT, exitWith, NORMAL, type Run } from "./flow.ts";
+import { ABORT, NORMAL, type Run } from "./flow.ts";
 import type { Shell } from "./shell.ts";
 
 export interface Reading {
@@ -20,6 +20,7 @@ export interface Reading {
   readonly more?: (isPartway: boolean) => Steps<string>;
   /** Told of the only line of a text that has just one. */
   readonly onSingleLine?: (run: Run) => void;
+  readonly onSyntaxError?: () => void;
 }
 
 export function dialectOf({ options, aliases }: Shell): Dialect {
@@ -34,7 +35,7 @@ function resumeAfterAbort(shell: Shell): void {
 export function* runLines(
   shell: Shell,
   reader: ScriptReader,
-  { origin, isLast, more, onSingleLine }: Reading,
+  { origin, isLast, more, onSingleLine, onSyntaxError }: Reading,
 ): Steps<number> {
   let status = 0;
   for (let count = 0; shell.flow === NORMAL; ) {
@@ -52,7 +53,8 @@ export function* runLines(
       reportSyntaxProblem(shell, error, origin);
       status = shell.status = 2;
       if (more && shell.facts.interactive) continue;
-      return shell.options.posix && origin === "eval" && !shell.facts.interactive ? exitWith(shell, 2) : 2;
+      onSyntaxError?.();
+      return 2;
     }
     if (shell.options.verbose) say(shell, next.text.endsWith("\n") ? next.text : `${next.text}\n`);
     if (next.warning) {
@@ -72,8 +74,7 @@ const CACHE_SIZE = 512;
 /** Traps, and `eval` in a loop, run the same short text again and again. */
 const compiledTexts = new Map<string, Run>();
 
-export interface TextOptions {
-  readonly origin?: string;
+export interface TextOptions extends Pick<Reading, "origin" | "onSyntaxError"> {
   readonly line?: number;
   /** Whether a trace shows its commands one level deeper. */
   readonly traced?: boolean;
@@ -82,7 +83,7 @@ export interface TextOptions {
 export function runText(
   shell: Shell,
   text: string,
-  { origin, line = shell.line, traced = true }: TextOptions,
+  { origin, line = shell.line, traced = true, onSyntaxError }: TextOptions,
 ): Eventually<number> {
   const { aliases, extglob } = dialectOf(shell);
   const { verbose, noexec } = shell.options;
@@ -93,13 +94,16 @@ export function runText(
     if (key) compiledTexts.set(key, run);
   };
   const known = key === undefined ? undefined : compiledTexts.get(key);
-  const { traceDepth, line: outerLine } = shell;
+  const { traceDepth, line: outerLine, command } = shell;
   if (traced) shell.traceDepth++;
   return after(
-    known ? known(shell) : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine })),
+    known
+      ? known(shell)
+      : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine, onSyntaxError })),
     (status) => {
       shell.traceDepth = traceDepth;
       shell.line = outerLine;
+      shell.command = command;
       resumeAfterAbort(shell);
       return status;
     },

@@ -3,7 +3,8 @@ import { readText } from "../expand/access.ts";
 import { Separators } from "../expand/separators.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import type { OptionName } from "../state/options.ts";
-import { collationOf, isUtf8Locale } from "../sys/locale.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
+import { collationOf, compareBytes, isUtf8Locale } from "../sys/locale.ts";
 import type { Shell } from "./shell.ts";
 
 const IFS = nameOf("IFS");
@@ -33,6 +34,27 @@ export function updateLocale(shell: Shell): void {
   variableChanged(shell, IFS);
 }
 
+/** Only the C locales, and those that are not installed, sort by bytes. */
+function isMissingLocale(locale: string): boolean {
+  return !/^(?:|POSIX|C|C\..*)$/.test(locale) && collationOf(locale) === compareBytes;
+}
+
+const missingLocales = new Set<string>();
+
+/** A locale that is not installed is reported once, and the shell then stays in the one that it has. */
+function changeLocale(shell: Shell, name: Name): void {
+  const locale = readText(shell, name) ?? "";
+  const isHeeded = name.text === "LC_ALL" || (name.text !== "LANG" && !variableText(shell, "LC_ALL"));
+  if (!isHeeded || !isMissingLocale(locale)) {
+    updateLocale(shell);
+  } else if (!missingLocales.has(locale)) {
+    missingLocales.add(locale);
+    shell.complain(
+      `warning: setlocale: ${name.text}: cannot change locale (${locale}): ${describeErrno(Errno.ENOENT)}`,
+    );
+  }
+}
+
 export function variableChanged(shell: Shell, name: Name): void {
   switch (name.text) {
     case "IFS":
@@ -57,6 +79,6 @@ export function variableChanged(shell: Shell, name: Name): void {
       break;
     }
     default:
-      updateLocale(shell);
+      changeLocale(shell, name);
   }
 }

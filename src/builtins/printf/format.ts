@@ -13,8 +13,8 @@ export type FormatContext = {
   timeZone(): string | undefined;
   /** When the shell started, which `%(…)T` shows for -2. */
   startSeconds: number;
-  /** Reports a problem, in the words that follow "printf: ". */
-  complain(message: string): void;
+  /** Reports a problem, in the words that follow "printf: ", and how much output came before it. */
+  complain(message: string, offset?: number): void;
   /** Stores the count of `%n`. */
   assign(name: string, value: string): void;
 };
@@ -28,7 +28,8 @@ export function formatAll(
   args: readonly string[],
   context: FormatContext,
 ): { text: string; status: number } {
-  const printer = new Printer(new Arguments(args, context), context);
+  const located: FormatContext = { ...context, complain: (message) => context.complain(message, printer.text.length) };
+  const printer: Printer = new Printer(new Arguments(args, located), located);
   const status = printer.print(directivesOf(format, context.utf8));
   return { text: printer.text, status };
 }

@@ -1,5 +1,15 @@
 import { nameOf } from "../../state/names.ts";
-import { isEveryElement, type Key, keyNow, readElement, readText, resolve, unbound } from "../access.ts";
+import {
+  contentsOf,
+  isAssociative,
+  isEveryElement,
+  type Key,
+  keyNow,
+  readElement,
+  readText,
+  resolve,
+  unbound,
+} from "../access.ts";
 import { assign, assignElement } from "../assign.ts";
 import type { Context } from "../context.ts";
 import { add, BINARY, type Integer, plainDecimal, subtract } from "./integers.ts";
@@ -49,7 +59,8 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
   const stored = (value: Integer): string | number => (typeof value === "number" ? value : String(value));
   const numberFrom = (context: Context, value: string | undefined): Integer => {
     if (value !== undefined) return evaluate(context, value);
-    if (context.options.nounset && (subscript === undefined || !context.variables.get(name))) throw unbound(text);
+    if (!context.options.nounset) return 0;
+    if (subscript === undefined || contentsOf(context, resolve(context, name)) === undefined) throw unbound(text);
     return 0;
   };
   if (subscript === undefined) {
@@ -63,8 +74,11 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
     };
   }
   return {
-    key: (context) =>
-      subscript === "" || isEveryElement(subscript) ? "" : keyNow(context, resolve(context, name), subscript),
+    key(context) {
+      const target = resolve(context, name);
+      const isBad = subscript === "" || (isEveryElement(subscript) && !isAssociative(target));
+      return isBad ? "" : keyNow(context, target, subscript);
+    },
     get: (context, key) => numberFrom(context, readElement(context, resolve(context, name), key)),
     set: (context, key, value) => assignElement(context, resolve(context, name), key, stored(value)),
   };

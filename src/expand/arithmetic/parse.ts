@@ -41,7 +41,7 @@ export class ArithmeticError extends ShellError {
   }
 
   static at(text: string, reason: string, offset: number): ArithmeticError {
-    return new ArithmeticError(`${text.trimStart()}: ${reason} (error token is "${text.slice(offset)}")`);
+    return new ArithmeticError(`${text.replace(/^[ \t]+/, "")}: ${reason} (error token is "${text.slice(offset)}")`);
   }
 }
 
