@@ -4,7 +4,7 @@ import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import type { Job } from "../shell/jobs.ts";
 import { isVirtualPid } from "../shell/runtime.ts";
 import type { Shell } from "../shell/shell.ts";
-import { deliver } from "../shell/signals.ts";
+import { deliver, letSignalIn } from "../shell/signals.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
 import { HIGHEST_SIGNAL, isFatalByDefault, processGroup, Signal, sendSignal, signalName } from "../sys/signals.ts";
 import { skipDashes } from "./flags.ts";
@@ -27,9 +27,22 @@ function list(shell: Shell, names: string[]): ReturnType<Builtin> {
   return after(print(shell, text), () => status);
 }
 
+/** The script shares its process group with the program that runs it, so "the group" has to mean less. */
+function sendToScript(shell: Shell, signal: number): number {
+  const { root } = shell;
+  if (signal === 0) return 0;
+  for (const job of root.jobs.list)
+    for (const pid of pidsOf(job)) if (!root.tree?.children.has(pid)) sendSignal(pid, signal);
+  if (root.tree) root.tree.signal(signal);
+  else for (const each of [root, ...root.runtime.subshells]) deliver(each, signal);
+  return 0;
+}
+
 /** A shell in this process is told directly, so that its trap has run before the next command, as in bash. */
 function send(shell: Shell, pid: number, signal: number): number {
-  const { root, runtime } = shell;
+  const { root, runtime, facts } = shell;
+  if (pid === facts.hostPid || (facts.hostPid && pid === -1)) return -Errno.EPERM;
+  if (facts.hostPid && (pid === 0 || pid === -facts.pid || pid === -processGroup())) return sendToScript(shell, signal);
   if (pid === root.processId || isVirtualPid(pid)) {
     const target = [root, ...runtime.subshells].find(({ processId }) => processId === pid);
     if (!target) return -Errno.ESRCH;
@@ -64,7 +77,7 @@ function signalAll(shell: Shell, targets: readonly string[], signal: number): Re
     }
   });
   // The shell's own share of a signal to its group comes through the event loop.
-  return reachesGroup ? new Promise((resolve) => setTimeout(resolve, 2, status)) : status;
+  return reachesGroup && signal !== 0 ? letSignalIn(shell, signal).then(() => status) : status;
 }
 
 export const kill: Builtin = (shell, args) => {

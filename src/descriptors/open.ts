@@ -54,7 +54,7 @@ export function openPath(
   noclobber = false,
 ): Eventually<OpenFile> {
   const network = path.startsWith("/dev/") ? /^\/dev\/(tcp|udp)\/([^/]*)\/(.*)$/.exec(path) : null;
-  if (network) return connect(path, network[1] as Transport, network[2], network[3], waiter);
+  if (network) return connect(place, path, network[1] as Transport, network[2], network[3], waiter);
   const folder = place.folder.fd;
   let target = kernelPath(place, path);
   let kind = kindOf(folder, target, false);
@@ -126,6 +126,7 @@ async function awaitWriter(fd: number, waiter: Waiter): Promise<void> {
 }
 
 async function connect(
+  place: Place,
   path: string,
   transport: Transport,
   host: string,
@@ -133,7 +134,10 @@ async function connect(
   waiter: Waiter,
 ): Promise<OpenFile> {
   const addresses = lookUp(transport, host, port);
-  if (typeof addresses === "string") throw new OpenFailure(path, Errno.EINVAL).causedBy(addresses);
+  if (typeof addresses === "string") {
+    place.complain(addresses);
+    throw new OpenFailure(path, Errno.EINVAL);
+  }
   let error = 0;
   for (const address of addresses) {
     const fd = openSocket(address);

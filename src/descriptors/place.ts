@@ -10,6 +10,7 @@ export interface Place {
   readonly umask: number;
   /** The number that the script knows itself by. */
   readonly pid: number;
+  complain(message: string): void;
 }
 
 /** A path for the kernel in which /dev/stdout and its like mean the script's table. */

@@ -56,6 +56,8 @@ function isLoneProgram(shell: Shell, command: Simple): boolean {
 export function spawnCopy(shell: Shell, command: Command): number {
   const launch = launchFrom(shell, "", []);
   const descriptors = new Map(launch.descriptors);
+  for (const [fd, file] of shell.table.entries())
+    if (shell.attachedSlots.includes(fd)) descriptors.set(fd, file.inKernel().fd);
   const stateSlot = shell.table.firstFree(3, 1);
   const readySlot = shell.table.firstFree(stateSlot + 1, 1);
   const ready = openPipe();
@@ -100,6 +102,10 @@ export function startDetached(subshell: Shell, body: Command): Process {
     return launched ?? new Process(subshell.processId, ending);
   }
   try {
+    if (subshell.runtime.host.needsThisProcess?.(command)) {
+      const beside = subshell.fork(true);
+      return new Process(beside.processId, runToEnd(beside, compileOnce(command)));
+    }
     subshell.program = adoptChild(subshell, spawnCopy(subshell, command));
     return subshell.program;
   } finally {

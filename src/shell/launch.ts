@@ -36,7 +36,8 @@ export function launchFrom(
 ): Launch {
   const descriptors = new Map<number, number>();
   for (const [fd, file] of shell.table.entries()) {
-    if (shell.privateSlots.get(fd) !== file) descriptors.set(fd, file.inKernel().fd);
+    if (shell.privateSlots.get(fd) !== file && !shell.attachedSlots.includes(fd))
+      descriptors.set(fd, file.inKernel().fd);
   }
   forgetLookahead();
   return {

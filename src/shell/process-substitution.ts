@@ -83,6 +83,7 @@ function hasNoWriter({ handle }: OutputReader): boolean {
  * is still held by a running job could take for ever, and is left.
  */
 export async function letReadersFinish(runtime: Runtime): Promise<void> {
+  if (runtime.outputReaders.size > 0) await runtime.jobsStarted();
   for (;;) {
     // One reader may hold another's pipe, so they are looked at again as each one ends.
     const finishing = [...runtime.outputReaders].filter(hasNoWriter);

@@ -1,3 +1,4 @@
+import type { Command } from "../syntax/tree.ts";
 import type { Builtin } from "./builtin.ts";
 import type { OutputReader } from "./process-substitution.ts";
 import type { Shell } from "./shell.ts";
@@ -19,6 +20,8 @@ export interface Host {
   readonly program: string;
   /** Whether the script may set the process's signals, replace it and end it. */
   readonly ownsProcess: boolean;
+  /** Whether a command calls something that exists only here, and so cannot be given a process of its own. */
+  readonly needsThisProcess?: (command: Command) => boolean;
 }
 
 /** What a shell and all of its subshells in this process have in common. */

@@ -49,6 +49,8 @@ export const INITIAL_FACTS = {
   /** How far `getopts` is into a group of letters. */
   optionOffset: 0,
   disabledBuiltins: [] as readonly string[],
+  /** For the library: the process that runs the script, which the script must not signal. */
+  hostPid: undefined as number | undefined,
   /** Entries of the environment whose names no variable can have. Programs still get them. */
   foreignEnvironment: [] as readonly string[],
 };
@@ -74,6 +76,8 @@ export class Shell implements Context, Place, Waiter {
   tree: ProcessTree | undefined;
   /** Slots that programs do not inherit: the ends of a coprocess. */
   privateSlots: ReadonlyMap<number, OpenFile>;
+  /** Slots that hold JavaScript streams. Only shell code sees them, in whatever process it runs. */
+  attachedSlots: readonly number[];
   separators: Separators;
   utf8: boolean;
   collation: Collation;
@@ -148,6 +152,7 @@ export class Shell implements Context, Place, Waiter {
     this.parentTraps = parent?.parentTraps ?? parent?.traps;
     this.tree = parent?.tree;
     this.privateSlots = parent?.privateSlots ?? new Map();
+    this.attachedSlots = parent?.attachedSlots ?? [];
     this.separators = parent?.separators ?? Separators.of(" \t\n", false);
     this.utf8 = parent?.utf8 ?? false;
     this.collation = parent?.collation ?? compareBytes;

@@ -55,15 +55,30 @@ export function stopIfKilled(shell: Shell): void {
   if (dieOfPendingSignal(shell)) throw new Interrupted();
 }
 
+const LONGEST_SIGNAL_DELAY_MS = 25;
+
+/**
+ * A signal to the whole group comes to this process through another thread and the event loop, and so
+ * may be seen after its effect on a child. This waits for it, briefly.
+ */
+export async function letSignalIn(shell: Shell, signal: number): Promise<void> {
+  const { root } = shell;
+  const isListenedTo =
+    signal === SIGINT || root.traps[signal] || root.traps[0] || shell.runtime.signalWatchers.size > 0;
+  if (!root.isWholeProcess || !isListenedTo || signal === Signal.SIGKILL) return;
+  const hasCome = (): boolean => shell.pendingSignals.includes(signal) || root.pendingSignals.includes(signal);
+  for (let waited = 0; waited < LONGEST_SIGNAL_DELAY_MS && !hasCome(); waited++) {
+    await new Promise((resolve) => setTimeout(resolve, 1));
+  }
+}
+
 /** Waits for a foreground program or subshell. Traps run only after it, as in bash. */
 export async function awaitForeground<T extends Ending>(shell: Shell, ended: Promise<T>): Promise<T> {
   shell.awaitsChild = true;
   let ending: T;
   try {
     ending = await untilSettled(shell, ended);
-    // A signal to the whole group may reach this process a moment after it has ended the child.
-    if (ending.signal && ending.signal !== SIGPIPE && !shell.hasNews)
-      await new Promise((resolve) => setTimeout(resolve, 1));
+    if (ending.signal && ending.signal !== SIGPIPE) await letSignalIn(shell, ending.signal);
   } finally {
     shell.awaitsChild = false;
   }

@@ -21,6 +21,7 @@ const PLAIN_FIELDS = [
   "subshellDepth",
   "traceDepth",
   "inSubstitution",
+  "attachedSlots",
 ] as const;
 
 type SavedContents = string | number | null | { keyed: boolean; entries: [string, string][] };

@@ -1,6 +1,6 @@
-import { constants } from "node:fs";
+import { constants, readFileSync } from "node:fs";
 import { Errno } from "./errno.ts";
-import { checked, cString, declare } from "./libc.ts";
+import { checked, cString, declare, exclusively } from "./libc.ts";
 
 const openat = declare("int openat(int folder, void *path, int flags, ...)");
 const closeCall = declare("int close(int fd)");
@@ -147,26 +147,21 @@ export function memoryFile(bytes: Uint8Array): number {
   return fd;
 }
 
-let knownUmask: number | undefined;
-
-/** Pass `fresh` when other code in this process may have changed it since the last call. */
-export function processUmask(fresh = false): number {
-  if (knownUmask === undefined || fresh) {
-    knownUmask = umask(0o077);
-    umask(knownUmask);
-  }
-  return knownUmask;
+/** The system call would have to set the mask to read it, while other threads may be making files. */
+export function processUmask(): number {
+  return Number.parseInt(/^Umask:\t(\d+)/m.exec(readFileSync("/proc/self/status", "latin1"))?.[1] ?? "22", 8);
 }
 
 /** The mask belongs to a shell's state, so the process has it only for the length of one call. */
 export function withUmask<T>(mask: number, call: () => T): T {
-  if (mask === processUmask()) return call();
-  const before = umask(mask);
-  try {
-    return call();
-  } finally {
-    umask(before);
-  }
+  return exclusively(() => {
+    const before = umask(mask);
+    try {
+      return call();
+    } finally {
+      umask(before);
+    }
+  });
 }
 
 export function moveProcessTo(folder: number): void {

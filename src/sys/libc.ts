@@ -1,7 +1,10 @@
 import type * as Koffi from "koffi";
+import { unsupportedPlatform } from "./platform.ts";
 
 /** koffi's own loader takes longer than all the rest of fdsh's start, so the usual binary is tried first. */
 function loadKoffi(): typeof Koffi {
+  const refusal = unsupportedPlatform();
+  if (refusal) throw new Error(`fdsh: ${refusal}`);
   try {
     return require(`@koromix/koffi-linux-${process.arch}/linux_${process.arch}/koffi.node`);
   } catch {
@@ -44,4 +47,31 @@ export function stringAt(address: bigint): string {
   const bytes = Buffer.allocUnsafe(strlen(address));
   memcpy(bytes, address, bytes.length);
   return bytes.toString("latin1");
+}
+
+const lock = declare<void>("void flockfile(void *stream)");
+const unlock = declare<void>("void funlockfile(void *stream)");
+let lockedStream: bigint | undefined;
+
+/**
+ * Keeps worker threads apart while one of them borrows a setting of the whole process. The lock is that
+ * of C's `stdin`, which Node does not use and every thread can find.
+ */
+export function exclusively<T>(call: () => T): T {
+  lockedStream ??= koffi.decode(library.symbol("stdin"), "void *");
+  lock(lockedStream);
+  try {
+    return call();
+  } finally {
+    unlock(lockedStream);
+  }
+}
+
+/** For a function that only some versions of libc have. */
+export function libcHas(name: string): boolean {
+  try {
+    return Boolean(library.symbol(name));
+  } catch {
+    return false;
+  }
 }

@@ -1,4 +1,4 @@
-import { checked, declare } from "./libc.ts";
+import { checked, declare, exclusively } from "./libc.ts";
 
 const prlimit = declare("int prlimit(int pid, int resource, void *next, void *before)");
 const getrusage = declare("int getrusage(int who, void *into)");
@@ -44,13 +44,15 @@ export function setLimit(pid: number, resource: number, { soft, hard }: Limit): 
 }
 
 export function underSoftLimit(resource: number, soft: bigint, call: () => number): number {
-  const own = processLimit(resource);
-  setLimit(0, resource, { soft, hard: own.hard });
-  try {
-    return call();
-  } finally {
-    setLimit(0, resource, own);
-  }
+  return exclusively(() => {
+    const own = processLimit(resource);
+    setLimit(0, resource, { soft, hard: own.hard });
+    try {
+      return call();
+    } finally {
+      setLimit(0, resource, own);
+    }
+  });
 }
 
 /** Node has used more of these than a small program needs, and would die of a low limit at once. */

@@ -1,5 +1,5 @@
 import { close, duplicate, duplicateTo, moveProcessTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
-import { checked, cString, declare, koffi } from "./libc.ts";
+import { checked, cString, declare, koffi, libcHas } from "./libc.ts";
 import { type Limits, setLimit, startLimited } from "./resources.ts";
 import { HIGHEST_SIGNAL, Signal, setDisposition, whileIgnoring } from "./signals.ts";
 
@@ -8,6 +8,7 @@ const initActions = declare("int posix_spawn_file_actions_init(void *actions)");
 const destroyActions = declare("int posix_spawn_file_actions_destroy(void *actions)");
 const addCopy = declare("int posix_spawn_file_actions_adddup2(void *actions, int from, int to)");
 const addClose = declare("int posix_spawn_file_actions_addclose(void *actions, int fd)");
+const addCloseFrom = declare("int posix_spawn_file_actions_addclosefrom_np(void *actions, int lowest)");
 const addFolder = declare("int posix_spawn_file_actions_addfchdir_np(void *actions, int fd)");
 const initAttributes = declare("int posix_spawnattr_init(void *attr)");
 const setFlags = declare("int posix_spawnattr_setflags(void *attr, short flags)");
@@ -104,6 +105,22 @@ function attributesFor({ ignoredSignals, group }: Launch): Buffer {
 const actions = Buffer.allocUnsafeSlow(256);
 const startedPid = new Int32Array(1);
 
+let canCloseRange: boolean | undefined;
+
+/**
+ * `posix_spawn` returns before `exec` has closed what is marked close-on-exec, so for a moment the child
+ * would hold every pipe and lock of the shell. Where libc can, they are closed beforehand.
+ */
+function closeTheRest(descriptors: ReadonlyMap<number, number>): number {
+  canCloseRange ??= libcHas("posix_spawn_file_actions_addclosefrom_np");
+  const highest = canCloseRange ? Math.max(2, ...descriptors.keys()) : 2;
+  let error = 0;
+  for (let fd = 0; fd <= highest; fd++) if (!descriptors.has(fd)) error ||= addClose(actions, fd);
+  // This fails only for a number past the limit, where nothing is open.
+  if (canCloseRange) addCloseFrom(actions, highest + 1);
+  return error;
+}
+
 /** Starts a program and returns its pid. By then it runs, so a failure of `exec` is reported here. */
 export function spawn(launch: Launch): number {
   const spares: number[] = [];
@@ -114,7 +131,7 @@ export function spawn(launch: Launch): number {
     let error = launch.folder === PROCESS_FOLDER ? 0 : addFolder(actions, launch.folder);
     // A copy onto itself clears close-on-exec.
     for (const [from, to] of plan) error ||= addCopy(actions, from, to);
-    for (let fd = 0; fd <= 2; fd++) if (!launch.descriptors.has(fd)) error ||= addClose(actions, fd);
+    error ||= closeTheRest(launch.descriptors);
     if (error) return -error;
     const [path, argv, attributes] = [cString(launch.path), packStrings(launch.argv), attributesFor(launch)];
     const start = (): number =>
