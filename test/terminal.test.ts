@@ -56,9 +56,16 @@ describe.concurrent("reading and settings", () => {
   }
 });
 
+// `cat notice -` says "ready" only once it is running, and then waits on the terminal.
 const INTERRUPTED = {
+  "a program": "cat notice -",
+  "a program in a loop": "for i in 1 2; do cat notice -; break; done",
+  "a program that handles it": `node -e 'process.on("SIGINT", () => process.exit(3)); console.log("ready"); setInterval(() => {}, 1e6)'`,
   "a builtin loop": 'echo ready; until [ "$caught" ]; do :; done',
+  "a pipeline": "cat notice - | cat",
   "a pipeline of builtins": "{ echo ready; while :; do :; done; } | while read -r x; do echo $x; done",
+  "a subshell": "(cat notice -; echo inside)",
+  "a substitution": "x=$(cat notice - >&2; echo inside)",
   "a builtin loop in a substitution": "x=$(echo ready >&2; while :; do :; done)",
 };
 
@@ -69,7 +76,7 @@ const TRAPS = {
 };
 
 describe.concurrent("Ctrl-C", () => {
-  const interrupt = (script: string) => expectSameOnTerminal(script, [["ready", "C-c"]]);
+  const interrupt = (script: string) => expectSameOnTerminal(script, [["ready", "C-c"]], { notice: "ready\n" });
 
   for (const [place, command] of Object.entries(INTERRUPTED)) {
     for (const [kind, trap] of Object.entries(TRAPS)) {
@@ -84,4 +91,8 @@ describe.concurrent("Ctrl-C", () => {
       ["ready", "C-c"],
       ["^C", "line", "Enter"],
     ]));
+  test("spares a background job", () =>
+    interrupt(
+      "mkfifo go up; trap : INT; { echo >up; read <go; echo alive; } & read <up; cat notice -; echo >go; wait",
+    ));
 });
