@@ -12,7 +12,7 @@ import {
   endOfSubstitution,
 } from "./extents.ts";
 import { readBracedParameter } from "./parameters.ts";
-import { SyntaxProblem, unexpectedToken, within } from "./problem.ts";
+import { SyntaxProblem, unexpectedToken, unmatched, within } from "./problem.ts";
 import { type Dialect, parseWhole } from "./reader.ts";
 import type { List, Part, Word } from "./tree.ts";
 
@@ -187,6 +187,7 @@ class WordReader {
         return this.readParentheses(open);
       case "[": {
         const end = endOfBrackets(text, open);
+        if (end === undefined && this.unquoted) throw unmatched("]", at);
         if (end === undefined) return false;
         return this.add({ kind: "arithmetic", parts: this.nested(open + 1, end - 1, "arithmetic") }, end);
       }
