@@ -1,7 +1,7 @@
 // Builds dist/fdsh.cjs, which is small, and the bundle that it loads through V8's code cache.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, readFileSync } from "node:fs";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
 // CommonJS, because Node starts its ES module loader only for a program that needs it.
@@ -31,6 +31,7 @@ export async function buildProgram() {
     banner: { js: "#!/usr/bin/env -S node --" },
   });
   chmodSync("dist/fdsh.cjs", 0o755);
-  // The first run writes the cache, which a user who cannot write to the folder then has too.
-  if (process.platform === "linux") execFileSync(process.execPath, ["dist/fdsh.cjs", "--version"], { stdio: "ignore" });
+  // This first run also writes the cache, which a user who cannot write to the folder then has too.
+  if (process.platform === "linux")
+    writeFileSync("dist/fdsh.1", execFileSync(process.execPath, ["dist/fdsh.cjs", "man"]));
 }

@@ -1,4 +1,5 @@
 /** The shell's own command line, which is bash's. */
+import { suggestion } from "../base/suggestion.ts";
 import { isSetOption, isShoptOption, type OptionName, optionWithLetter } from "../state/options.ts";
 
 export class UsageError {
@@ -18,6 +19,7 @@ export interface Invocation {
 
 /** These name start-up files and line editing, which a script has no use for. */
 const IGNORED = ["--norc", "--noediting"];
+const LONG_OPTIONS = ["--help", "--version", "--posix", "--verbose", "--login", "--noprofile", "--rcfile"];
 
 export function parseInvocation(args: readonly string[]): Invocation {
   const operands = [...args];
@@ -35,7 +37,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
     else if (word === "--rcfile" || word === "--init-file") rcfile = operands.shift();
     else if (word === "--noprofile") readsProfile = false;
     else if (word.startsWith("--")) {
-      if (!IGNORED.includes(word)) throw new UsageError(`${word}: invalid option`);
+      if (!IGNORED.includes(word)) throw new UsageError(`${word}: invalid option${suggestion(word, LONG_OPTIONS)}`);
     } else {
       for (const letter of word.slice(1)) {
         if ("csil".includes(letter)) modes += letter;

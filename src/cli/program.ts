@@ -31,7 +31,6 @@ import {
 import { prepareToWait } from "../sys/readiness.ts";
 import { dieOf, Signal } from "../sys/signals.ts";
 import { exitProcess } from "../sys/spawn.ts";
-import { HELP } from "./help.ts";
 import { parseInvocation, UsageError } from "./invocation.ts";
 import { startShell } from "./start-shell.ts";
 import { fdshBuiltin, runSubcommand, SUBCOMMANDS } from "./subcommands.ts";
@@ -75,8 +74,11 @@ function start(shell: Shell, args: readonly string[]): Eventually<number> {
   try {
     const invocation = parseInvocation(args);
     if (invocation.action === "run") return perform(startShell(shell, invocation));
-    const text = invocation.action === "help" ? HELP : `fdsh ${VERSION}\n`;
-    return callBuiltin(shell, () => print(shell, text), `--${invocation.action}`, []);
+    const text =
+      invocation.action === "help"
+        ? import("./shell-help.ts").then(({ shellHelp }) => shellHelp())
+        : `fdsh ${VERSION}\n`;
+    return callBuiltin(shell, async () => print(shell, await text), `--${invocation.action}`, []);
   } catch (error) {
     if (!(error instanceof UsageError || error instanceof BuiltinError)) throw error;
     say(shell, `fdsh: ${error.message}\nTry 'fdsh --help' for the options.\n`);

@@ -83,6 +83,8 @@ export function* startShell(shell: Shell, invocation: Invocation): Steps<number>
   if (inputFlag === "") return yield* runFile(shell, invocation);
   if (inputFlag === "c") shell.variables.force(nameOf("BASH_EXECUTION_STRING"), operands[0]);
   yield* readStartupFiles(shell, invocation);
+  if (inputFlag === "s" && interactive)
+    return yield* wait(import("./prompt.ts").then(({ runPrompt }) => runPrompt(shell)));
   if (inputFlag === "s") return yield* wait(runStandardInput(shell));
   return yield* runLines(shell, new ScriptReader(operands[0]), { origin: "-c", isLast: true });
 }

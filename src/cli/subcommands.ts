@@ -18,6 +18,8 @@ export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map<string, Subc
     { summary: "replace a file atomically, even one that is being read", load: () => import("./tools/save.ts") },
   ],
   ["init", { summary: "print the function that other shells need for capture", load: () => import("./tools/init.ts") }],
+  ["completion", { summary: "print completion for bash, zsh or fish", load: () => import("./tools/completion.ts") }],
+  ["man", { summary: "print the manual page", load: () => import("./tools/man.ts") }],
 ]);
 
 /** Undefined if the first argument names no subcommand. */

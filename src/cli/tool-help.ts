@@ -1,5 +1,5 @@
 import type { OptionDescription } from "../route/options.ts";
-import { spell, type Tool } from "./tool.ts";
+import { type Description, spell } from "./tool.ts";
 
 const WIDTH = 80;
 const COLUMN = 27;
@@ -12,7 +12,7 @@ function wrapped(text: string): string {
   return text.replace(new RegExp(`(.{1,${WIDTH}})(?: +|$)`, "g"), "$1\n");
 }
 
-export function helpFor({ usage, description, options, examples }: Tool): string {
+export function helpFor({ usage, description, options, examples }: Description): string {
   let text = `Usage: ${usage.join("\n       ")}\n\n${wrapped(description)}`;
   for (const [index, [name, option]] of Object.entries(options).entries()) {
     if (option.group || index === 0) text += `\n${option.group ?? "Options"}:\n`;

@@ -15,13 +15,17 @@ export interface Call<Table> {
   readonly isProgram: boolean;
 }
 
-export interface Tool<Table extends OptionTable = OptionTable> {
+/** What the help, the manual page and completion are all made from. */
+export interface Description<Table extends OptionTable = OptionTable> {
   readonly usage: readonly string[];
   readonly description: string;
   readonly options: Table;
+  readonly examples: readonly string[];
+}
+
+export interface Tool<Table extends OptionTable = OptionTable> extends Description<Table> {
   /** How many operands come before a command. `Infinity` for a tool that runs none. */
   readonly operands: number;
-  readonly examples: readonly string[];
   /** The status for bad arguments and other failures of its own, if not 125. */
   readonly failureStatus?: number;
   run(call: Call<Table>): Promise<number>;

@@ -65,6 +65,8 @@ export function runPendingTraps(shell: Shell): Eventually<void> {
 export function runExitTrap(shell: Shell): Eventually<number> {
   if (!shell.traps[ON_EXIT] || shell.runningTraps.includes(ON_EXIT) || shell.killedBy === Signal.SIGKILL)
     return shell.exitStatus;
+  // At a prompt, Ctrl-C ends the command and not the shell.
+  if (shell.killedBy === Signal.SIGINT && shell.facts.interactive && !shell.parent) return shell.exitStatus;
   if (!shell.killedBy) shell.status = shell.exitStatus;
   shell.loopDepth = 0;
   return after(runTrap(shell, ON_EXIT), () => {

@@ -1,0 +1,128 @@
+// What is measured. `floors` is the least ratio that each peer must show.
+import { cpSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { timed } from "./measure.mjs";
+
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+export const FDSH = path("../dist/fdsh.cjs");
+export const PEERS = path("peers");
+const BASH = "/bin/bash";
+const STREAM_BYTES = 4 * 2 ** 30;
+
+const shell = (code) => [BASH, "-o", "pipefail", "-c", code, FDSH];
+const script = (name, floor, others = []) => ({
+  name: `\`${name}\``,
+  floors: { bash: floor },
+  contenders: Object.fromEntries(
+    [["fdsh", FDSH], ["bash", BASH], ...others].map(([peer, program]) => [peer, [program, path(`workloads/${name}`)]]),
+  ),
+});
+const library = (name, mode, floor, withBun) => ({
+  name,
+  timesItself: true,
+  floors: { execa: floor, zx: floor },
+  contenders: {
+    ...Object.fromEntries(
+      ["fdsh", "execa", "zx"].map((peer) => [peer, [process.execPath, join(PEERS, "call.mjs"), peer, mode]]),
+    ),
+    ...(withBun && {
+      Bun: [
+        join(PEERS, `node_modules/@oven/bun-linux-${process.arch === "x64" ? "x64" : "aarch64"}/bin/bun`),
+        join(PEERS, "call.mjs"),
+        "bun",
+        mode,
+      ],
+    }),
+  },
+});
+
+/** Ten thousand lines of the project's own example, each copy in a function of its own. */
+function longScript() {
+  const body = readFileSync(path("../examples/demo.sh"), "utf8").replace(/^#.*\n/gm, "");
+  const copies = Math.ceil(10_000 / body.split("\n").length);
+  return `#!/bin/bash\n${Array.from({ length: copies }, (_, index) => `part${index}() {\n${body}}\n`).join("")}`;
+}
+
+export function worksIn(scratch) {
+  const file = (name) => join(scratch, name);
+  const configure = (program) =>
+    shell(`cd project && CONFIG_SHELL=${program} ${program} ./configure >/dev/null && cat config.h`);
+  return [
+    script("capture.sh", 10),
+    script("arithmetic.sh", 3),
+    script("read-lines.sh", 3),
+    script("functions.sh", 2),
+    script("append.sh", 1.5),
+    script("spawn.sh", 1.2),
+    script("pipelines.sh", 1.2),
+    { ...script("portable.sh", undefined, [["dash", "dash"]]), needs: ["dash"] },
+    {
+      name: "an autoconf `configure`",
+      needs: ["autoconf", "gcc", "dash"],
+      floors: { bash: 1 },
+      prepare() {
+        cpSync(path("../test/fixtures/autoconf"), file("project"), { recursive: true });
+        timed(shell("autoconf && autoheader"), file("project"));
+      },
+      contenders: { fdsh: configure(FDSH), bash: configure(BASH), dash: configure("/bin/dash") },
+    },
+    {
+      name: "`run --time`, 2 million lines",
+      needs: ["gawk", "ts"],
+      floors: { gawk: 8 },
+      rounds: (usual) => Math.min(usual, 3),
+      prepare: () => timed(shell("seq -f 'request %.0f served in time' 2000000 >lines"), scratch),
+      result: () =>
+        timed(shell("sed -E 's/^[0-9]{2}:[0-9]{2}:[0-9]{2} /TIME /' stamped | cksum && rm stamped"), scratch).output,
+      contenders: {
+        fdsh: shell('"$0" run --time <lines >stamped'),
+        gawk: shell(`gawk '{ print strftime("%H:%M:%S"), $0 }' <lines >stamped`),
+        ts: shell("ts %H:%M:%S <lines >stamped"),
+      },
+    },
+    {
+      name: "`run --log-out`, 4 GiB",
+      floors: { "GNU tee": 1.2 },
+      rounds: (usual) => Math.min(usual, 3),
+      result(output) {
+        const { size } = statSync(file("copy"));
+        rmSync(file("copy"));
+        return `${output} ${size}`;
+      },
+      contenders: {
+        fdsh: shell(
+          `"$0" run --log-out copy -- dd if=/dev/zero bs=1M count=${STREAM_BYTES / 2 ** 20} status=none | wc -c`,
+        ),
+        "GNU tee": shell(`dd if=/dev/zero bs=1M count=${STREAM_BYTES / 2 ** 20} status=none | tee -a copy | wc -c`),
+      },
+    },
+    library("one `$` call of `/bin/true`", "call", 3, true),
+    library("the same with a 1 GB heap", "heavy", 3),
+    library("importing the library", "import", 1),
+    {
+      name: "`check`, 10,000 lines",
+      needs: ["shellcheck"],
+      floors: { ShellCheck: 1 },
+      rounds: () => 1,
+      statuses: [0, 1],
+      prepare: () => writeFileSync(file("long.sh"), longScript()),
+      // The two look for different things, so there is no output to compare.
+      result: () => "",
+      contenders: { fdsh: [FDSH, "check", "long.sh"], ShellCheck: ["shellcheck", "long.sh"] },
+    },
+    {
+      name: "start-up: `-c true`",
+      needs: ["dash"],
+      floors: { "`node -e 0`": 1 / 1.6 },
+      rounds: (usual) => usual * 10,
+      contenders: {
+        fdsh: [FDSH, "-c", "true"],
+        "`node -e 0`": [process.execPath, "-e", "0"],
+        bash: [BASH, "-c", "true"],
+        dash: ["dash", "-c", "true"],
+      },
+    },
+    script("jobs.sh"),
+  ];
+}

@@ -1,0 +1,49 @@
+/** The options as a shell's completion needs them. */
+import { loadCatalogue } from "../catalogue.ts";
+import { SHELL_DESCRIPTION } from "../shell-description.ts";
+import { type Description, spell } from "../tool.ts";
+
+export interface Completable {
+  /** With its dashes. */
+  readonly flag: string;
+  readonly help: string;
+  /** `attached` is a value that can be left out, and so must follow an `=`. */
+  readonly value: "none" | "attached" | "file" | "text";
+  readonly choices: readonly string[];
+}
+
+export interface CompletableCommand {
+  readonly name: string;
+  readonly summary: string;
+  readonly options: readonly Completable[];
+}
+
+export interface Completions {
+  readonly options: readonly Completable[];
+  readonly commands: readonly CompletableCommand[];
+}
+
+function completables({ options }: Description): Completable[] {
+  return Object.entries({ ...options, help: options.help ?? { help: "show the help" } }).map(
+    ([name, { help, value, bare }]) => ({
+      flag: spell(name),
+      help,
+      value:
+        value === undefined
+          ? "none"
+          : bare !== undefined
+            ? "attached"
+            : value === "FILE" || value === "PATH"
+              ? "file"
+              : "text",
+      choices: value?.includes("|") ? value.split("|") : [],
+    }),
+  );
+}
+
+export async function loadCompletions(): Promise<Completions> {
+  const commands = (await loadCatalogue()).map(({ name, summary, tool }) => {
+    return { name, summary, options: completables(tool) };
+  });
+  return { options: completables(SHELL_DESCRIPTION), commands };
+}
