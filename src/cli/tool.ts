@@ -1,7 +1,7 @@
 /** What a subcommand is, and how its arguments are read. */
 import { suggestion } from "../base/suggestion.ts";
 import { ToolError } from "../route/failure.ts";
-import type { Given, OptionTable } from "../route/options.ts";
+import type { Given, OptionDescription, OptionTable } from "../route/options.ts";
 import type { Shell } from "../shell/shell.ts";
 
 export interface Call<Table> {
@@ -36,6 +36,21 @@ export function spell(name: string): string {
   return name.length === 1 ? `-${name}` : `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
+/** A word that looks like an option is never taken as a value: that is what an empty, unquoted variable leads to. */
+function takeValue(written: string, { bare, value: placeholder = "" }: OptionDescription, rest: string[]): string {
+  const [next] = rest;
+  if (bare !== undefined) {
+    if (next?.startsWith("%") || placeholder.split("|").includes(next))
+      throw new ToolError(`${written} takes its value after =, as in ${written}=${next}`);
+    return bare;
+  }
+  if (next === undefined || next === "--") throw new ToolError(`${written} needs a value: ${placeholder}`);
+  if (/^--?[A-Za-z][\w-]*(?:=|$)/.test(next))
+    throw new ToolError(`${written} needs a value: ${placeholder}; if that is ${next}, write ${written}=${next}`);
+  rest.shift();
+  return next;
+}
+
 export function parseArguments<Table extends OptionTable>(
   tool: Tool<Table>,
   args: readonly string[],
@@ -56,10 +71,9 @@ export function parseArguments<Table extends OptionTable>(
     const name = names.get(written);
     if (name === undefined)
       throw new ToolError(`unknown option ${written}${suggestion(written, [...names.keys(), "--help"])}`);
-    const { read, bare, repeats, value: placeholder } = tool.options[name];
+    const { read, repeats } = tool.options[name];
     if (!read && attached !== undefined) throw new ToolError(`${written} takes no value`);
-    const text = read && (attached ?? bare ?? (rest[0] === "--" ? undefined : rest.shift()));
-    if (read && text === undefined) throw new ToolError(`${written} needs a value: ${placeholder}`);
+    const text = read && (attached ?? takeValue(written, tool.options[name], rest));
     try {
       const value = read?.(text ?? "") ?? true;
       options[name] = repeats ? [...((options[name] as unknown[] | undefined) ?? []), value] : value;

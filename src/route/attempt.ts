@@ -1,13 +1,11 @@
 /** One try at the command, with its output routed and its limits watched. */
-import { Interrupted } from "../descriptors/waiting.ts";
 import { ProcessTree } from "../shell/process-tree.ts";
 import type { Shell } from "../shell/shell.ts";
 import { runToEnd } from "../shell/subshell.ts";
 import type { Ending } from "../sys/children.ts";
-import { close } from "../sys/files.ts";
 import { Signal, sendSignal } from "../sys/signals.ts";
-import { openForegroundTerminal } from "../sys/terminal.ts";
 import { TIMED_OUT, ToolError } from "./failure.ts";
+import { KeyboardWitness } from "./interrupts.ts";
 import { watchLimits } from "./limits.ts";
 import type { Plan } from "./plan.ts";
 import { Pump } from "./pump.ts";
@@ -31,28 +29,16 @@ export interface Control {
   readonly mayEnd: boolean;
 }
 
-/** Ctrl-C and Ctrl-\ go to every process in the terminal's foreground, and must not come twice. */
-function cameFromTerminal(signal: number): boolean {
-  const fd = signal === Signal.SIGINT || signal === Signal.SIGQUIT ? openForegroundTerminal() : undefined;
-  if (fd !== undefined) close(fd);
-  return fd !== undefined;
-}
-
 function passOn(subshell: Shell, signal: number): void {
-  if (cameFromTerminal(signal)) return;
   if (subshell.program) sendSignal(subshell.program.pid, signal);
   else subshell.tree?.signal(signal);
-}
-
-function ignoreInterruption(error: unknown): void {
-  if (!(error instanceof Interrupted)) throw error;
 }
 
 /** With no command, the input is what is routed. */
 export async function filterInput(run: Routing, plan: Plan): Promise<Outcome> {
   const file = run.shell.table.get(0)?.inKernel().retain();
   if (!file) throw new ToolError("cannot read stdin: it is closed");
-  const pump = new Pump(run, new PlainSource([{ stream: "stdout", file, isOwn: false }]));
+  const pump = new Pump(new PlainSource([{ stream: "stdout", file, isOwn: false }]));
   let outcome: Outcome = { status: 0 };
   const stop = (reason: Outcome): void => {
     outcome = reason;
@@ -62,7 +48,7 @@ export async function filterInput(run: Routing, plan: Plan): Promise<Outcome> {
   plan.display.onClosed = () => stop({ status: 128 + Signal.SIGPIPE, signal: Signal.SIGPIPE });
   run.onSignal = (signal) => stop({ status: 128 + signal, signal });
   const stopWatching = watchLimits(run.options, pump, (timedOut) => stop({ status: TIMED_OUT, timedOut }));
-  await pump.into(plan.sink).catch(ignoreInterruption).finally(stopWatching);
+  await pump.into(plan.sink).finally(stopWatching);
   return outcome;
 }
 
@@ -79,7 +65,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     subshell.dispose();
     throw error;
   }
-  const pump = new Pump(run, source);
+  const pump = new Pump(source);
   let treeEnded: Promise<void> | undefined;
   let timedOut: string | undefined;
   const end = (signal: number): void => {
@@ -91,7 +77,10 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     end(Signal.SIGTERM);
   });
   if (control) control.end = end;
-  run.onSignal = (signal) => passOn(subshell, signal);
+  const witness = new KeyboardWitness();
+  // A script that calls the builtin in a loop should not pay for a second process each time.
+  if (run.standsAlone) witness.start();
+  run.onSignal = (signal) => void (witness.saw(signal) || passOn(subshell, signal));
   plan.display.onClosed = (stream) => {
     pump.drop(stream);
     // A terminal gives its writer an error and no signal.
@@ -99,7 +88,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
   };
   try {
     const running = runToEnd(subshell, work);
-    const pumping = pump.into(terminals?.apartFromScreens(plan.sink) ?? plan.sink).catch(ignoreInterruption);
+    const pumping = pump.into(terminals?.apartFromScreens(plan) ?? plan.sink);
     // Its failure is taken up below, once the command has ended.
     pumping.catch(() => {});
     const ending = await running;
@@ -112,6 +101,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     return timedOut ? { status: TIMED_OUT, signal: ending.signal, timedOut } : ending;
   } finally {
     if (control) control.end = undefined;
+    witness.stop();
     terminals?.close();
     tree.release();
   }

@@ -3,8 +3,9 @@ import { KernelFile } from "../descriptors/open-file.ts";
 import { variableText } from "../shell/settings.ts";
 import { isTerminalAt } from "../shell/tests.ts";
 import { metadataOfDescriptor } from "../sys/metadata.ts";
+import { carriesPackets } from "../sys/pipes.ts";
 import type { Routing } from "./routing.ts";
-import { type Branch, fanOut, type Sink, SLOT_OF, STREAMS, type Stream, through } from "./sink.ts";
+import { type Branch, fanOut, inSlices, type Sink, SLOT_OF, STREAMS, type Stream, through } from "./sink.ts";
 import { Display } from "./sinks/display.ts";
 import { openLogs } from "./sinks/log.ts";
 import { notifier } from "./sinks/notifier.ts";
@@ -14,8 +15,10 @@ import { stripEscapes } from "./stages/escapes.ts";
 import { jsonLines } from "./stages/json.ts";
 import { wholeLines } from "./stages/lines.ts";
 import { onlyMatching } from "./stages/matching.ts";
-import { hasPrefix, isDecorated, prefixes } from "./stages/prefix.ts";
+import { hasPrefix, isDecorated, prefixed } from "./stages/prefix.ts";
 import { redact } from "./stages/redact.ts";
+
+const JSON_SLICE_BYTES = 4096;
 
 /** Where the caller wants output for itself. */
 export interface Keeping {
@@ -53,6 +56,8 @@ function wantsColour({ shell, options }: Routing, stream: Stream): boolean {
 function displaysMeet({ shell }: Routing): boolean {
   const [out, err] = [shell.table.get(1), shell.table.get(2)];
   if (!(out instanceof KernelFile && err instanceof KernelFile)) return out === err;
+  // These are the pipes of a run further out, which keeps the order that it is given.
+  if ([out, err].every(({ kind, fd }) => kind === "pipe" && carriesPackets(fd))) return true;
   const isSame = metadataOfDescriptor(out.fd)?.identity === metadataOfDescriptor(err.fd)?.identity;
   return isSame && (out.kind !== "device" || isTerminalAt(shell, 1));
 }
@@ -68,11 +73,15 @@ function secretsOf(run: Routing): string[] {
 
 async function keptCopies(run: Routing, keeping: Keeping): Promise<Branch[]> {
   const { options, clock } = run;
-  const decorated = (sink: Sink): Sink => through(prefixes(options, clock), sink);
+  const decorated = (sink: Sink): Sink => prefixed(options, clock, sink);
   const isInLines = options.rotate !== undefined || STREAMS.some((stream) => hasPrefix(options, stream));
   const inLines = (sink: Sink): Sink => decorated(through(() => wholeLines("\n"), sink));
-  const asLog = (sink: Sink): Sink =>
-    options.json ? through((stream) => jsonLines(stream, options.label), sink) : isInLines ? inLines(sink) : sink;
+  const asJson = (sink: Sink): Sink =>
+    inSlices(
+      JSON_SLICE_BYTES,
+      through((stream) => jsonLines(stream, options.label), sink),
+    );
+  const asLog = (sink: Sink): Sink => (options.json ? asJson(sink) : isInLines ? inLines(sink) : sink);
   const copies: Branch[] = [];
   if (options.syslog !== undefined) copies.push({ streams: STREAMS, sink: inLines(openSyslog(run, options.syslog)) });
   for (const { streams, sink } of await openLogs(run)) copies.push({ streams, sink: asLog(sink) });
@@ -90,11 +99,11 @@ export async function makePlan(run: Routing, keeping: Keeping): Promise<Plan> {
     through(() => (strips ? stripEscapes() : undefined), sink);
   const copies = await keptCopies(run, keeping);
 
-  const display = new Display(run);
+  const display = new Display(run, () => displaysMeet(run));
   run.atEnd(() => display.close());
   const shown = STREAMS.filter((stream) => keeping.show || !(keeping[stream] ?? keeping.all));
   const coloured = through((stream) => (wantsColour(run, stream) ? colour(stream) : undefined), display);
-  const filtered = through(() => grep && onlyMatching(grep), through(prefixes(options, run.clock), coloured));
+  const filtered = through(() => grep && onlyMatching(grep), prefixed(options, run.clock, coloured, true));
   const branches: Branch[] = [
     { streams: STREAMS, sink: stripped(fanOut(copies), stripAnsi) },
     // With no copy to clean, `--strip-ansi` can only be meant for the display.

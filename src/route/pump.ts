@@ -1,5 +1,4 @@
-import { pause } from "../descriptors/waiting.ts";
-import type { Routing } from "./routing.ts";
+import { pause, steadfast } from "../descriptors/waiting.ts";
 import type { Sink, Stream } from "./sink.ts";
 import { closeSource, LARGEST_PIPE, type Source } from "./sources.ts";
 
@@ -18,14 +17,11 @@ export class Pump {
   private graceTimer: NodeJS.Timeout | undefined;
   private isDone = false;
 
-  constructor(
-    private readonly run: Routing,
-    private readonly source: Source,
-  ) {}
+  constructor(private readonly source: Source) {}
 
   async into(sink: Sink): Promise<void> {
     const { source } = this;
-    const waiter = this.run.newWaiter();
+    const waiter = steadfast();
     let sliceStart = Date.now();
     try {
       while (this.bytesLeft > 0) {

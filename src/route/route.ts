@@ -44,6 +44,7 @@ async function tryUntilDone(run: Routing, plan: Plan, { work, keeping, control }
     await plan.sink.flush();
     if (plan.takeFailure() && outcome.status === 0) outcome = { status: 1 };
     if (outcome.timedOut && !control) await plan.display.notice(outcome.timedOut);
+    if (!run.stoppedBy) run.relax();
     const { status } = outcome;
     if (status === 0 || tries > retry || run.stoppedBy || run.lostReader || FINAL_STATUSES.includes(status))
       return outcome;
@@ -75,7 +76,9 @@ async function routeOnce(run: Routing, task: Task): Promise<Outcome> {
   if (outcome.status === 0 && run.hasFailed) outcome = { status: OWN_FAILURE };
   if (outcome.status !== 0) await plan.display.reveal().catch((error) => interruption(run, error));
   const cause = outcome.timedOut ? " (timed out)" : outcome.signal ? ` (SIG${signalName(outcome.signal)})` : "";
-  if (summary) run.warn(`${plan.redacted(task.title)}: status ${outcome.status}${cause} after ${duration}`);
+  plan.display.close();
+  if (summary)
+    await plan.display.notice(`${plan.redacted(task.title)}: status ${outcome.status}${cause} after ${duration}`);
   return outcome;
 }
 
@@ -94,7 +97,9 @@ function relaySignals(run: Routing): void {
   // Signals from inside this process, such as those of a time limit further out, reach the command directly.
   shell.wake = () => {
     const signal = shell.pendingSignals.find((pending) => STOPPING.includes(pending) && !shell.traps[pending]);
-    if (signal && shell.parent) run.stop(signal);
+    if (!signal || !shell.parent) return;
+    run.stop(signal);
+    if (signal === Signal.SIGKILL) run.hurry();
   };
   run.atEnd(() => {
     shell.wake = undefined;

@@ -5,8 +5,9 @@ import type { Shell } from "../shell/shell.ts";
 import type { RouteOptions } from "./options.ts";
 import type { Clock } from "./stages/prefix.ts";
 
-/** How long a reader that takes nothing may hold up a run that has been told to stop. */
-const PATIENCE_MS = 1000;
+/** How long any one write may hold up a run that has been told to stop. */
+const PATIENCE_MS = 2000;
+const PATIENCE_CHECK_MS = 100;
 
 /** What the parts of one routed run share. */
 export class Routing {
@@ -14,11 +15,13 @@ export class Routing {
   /** A log or the display could not be written. */
   hasFailed = false;
   lostReader = false;
+  /** Whether the process exists only for this run, so that a signal sent to it is meant for the command. */
+  standsAlone = false;
   /** The signal that has asked the run to stop. */
   stoppedBy: number | undefined;
   /** Passes a signal on to the command, while there is one. */
   onSignal: ((signal: number) => void) | undefined;
-  private givesUpWriting = false;
+  private hurryTimer: NodeJS.Timeout | undefined;
   private readonly waiting = new Set<() => void>();
   private readonly cleanUps: (() => void)[] = [];
 
@@ -48,6 +51,7 @@ export class Routing {
   newWaiter(endsOnSignal = false): Waiter {
     const run = this;
     let wake: (() => void) | undefined;
+    let deadline: number | undefined;
     return {
       get wake() {
         return wake;
@@ -58,7 +62,10 @@ export class Routing {
         wake = next;
       },
       attend() {
-        if (run.givesUpWriting || (endsOnSignal && run.stoppedBy)) throw new Interrupted();
+        if (endsOnSignal && run.stoppedBy) throw new Interrupted();
+        if (!run.hurryTimer) return;
+        deadline ??= performance.now() + PATIENCE_MS;
+        if (performance.now() > deadline) throw new Interrupted();
       },
     };
   }
@@ -70,11 +77,13 @@ export class Routing {
 
   /** Call once the command has been ended on purpose, so that a stuck reader cannot keep the run alive. */
   hurry(): void {
-    const timer = setTimeout(() => {
-      this.givesUpWriting = true;
-      this.wakeAll();
-    }, PATIENCE_MS);
-    this.atEnd(() => clearTimeout(timer));
+    this.hurryTimer ??= setInterval(() => this.wakeAll(), PATIENCE_CHECK_MS);
+  }
+
+  /** Undoes `hurry`. */
+  relax(): void {
+    clearInterval(this.hurryTimer);
+    this.hurryTimer = undefined;
   }
 
   private wakeAll(): void {
@@ -86,6 +95,7 @@ export class Routing {
   }
 
   end(): void {
+    this.relax();
     for (const cleanUp of this.cleanUps.splice(0).reverse()) cleanUp();
   }
 }

@@ -29,6 +29,19 @@ export class Chunk {
   }
 }
 
+/**
+ * Gives text as bytes, in a buffer that the next call uses again. A new buffer for each chunk would
+ * pile up outside the heap, where the collector is slow to notice it.
+ */
+export function byteEncoder(): (data: string | Buffer) => Buffer {
+  let buffer = Buffer.alloc(0);
+  return (data) => {
+    if (typeof data !== "string") return data;
+    if (buffer.length < data.length) buffer = Buffer.allocUnsafe(Math.ceil(data.length * 1.5));
+    return buffer.subarray(0, buffer.write(data, "latin1"));
+  };
+}
+
 export interface Sink {
   write(chunk: Chunk): Eventually<void>;
   /** The command has ended, so what is held back must go on. After a retry more may follow. */
@@ -59,6 +72,17 @@ export function through(makeStage: (stream: Stream) => Stage | undefined, next: 
         () => next.flush(),
       );
     },
+  };
+}
+
+/** For a stage that can make its text a hundred times as long. */
+export function inSlices(bytes: number, next: Sink): Sink {
+  return {
+    write(chunk) {
+      const starts = Array.from({ length: Math.ceil(chunk.data.length / bytes) }, (_, index) => index * bytes);
+      return inTurn(starts, (at) => next.write(new Chunk(chunk.stream, chunk.text.slice(at, at + bytes), chunk.time)));
+    },
+    flush: () => next.flush(),
   };
 }
 

@@ -9,8 +9,10 @@ import type { Shell } from "../shell/shell.ts";
 import { write } from "../sys/files.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
 import { Signal } from "../sys/signals.ts";
+import { delayStops } from "../sys/suspension.ts";
 import * as Terminal from "../sys/terminal.ts";
 import { orFail } from "./failure.ts";
+import type { Plan } from "./plan.ts";
 import type { Routing } from "./routing.ts";
 import { Chunk, forEachStream, type Sink, SLOT_OF, STREAMS, type Stream, through } from "./sink.ts";
 import { type Input, PlainSource, type Source } from "./sources.ts";
@@ -19,7 +21,10 @@ import { inWholeSequences } from "./stages/escapes.ts";
 /** The kernel has no event for a change of settings, and a worker thread gets none for a change of size. */
 const CHECK_MS = 40;
 const SCREEN_SWITCH = /(\x1b\[\?(?:1049|1047|47)[hl])/;
-const LEAVE_FULL_SCREEN = "\x1b[?1049l\x1b[?25h";
+/** Plain text, the usual screen, cursor and keypad, and no reports of the mouse, the focus or pasting. */
+const LEAVE_FULL_SCREEN = "\x1b[m\x1b[?1049l\x1b[?25h\x1b[?1l\x1b>\x1b[?1000;1002;1003;1004;1006;2004l";
+/** How long a program gets to put the screen back after Ctrl-Z, before fdsh stops as well. */
+const SUSPEND_DELAY_MS = 100;
 
 export class Terminals {
   readonly source: Source;
@@ -31,7 +36,7 @@ export class Terminals {
   private mirrored: Terminal.Settings | undefined;
   private size = "";
   private stopForwarding: (() => void) | undefined;
-  private readonly timer: NodeJS.Timeout | undefined;
+  private readonly cleanUps: (() => void)[] = [];
 
   constructor(
     private readonly run: Routing,
@@ -55,7 +60,14 @@ export class Terminals {
     for (const { file } of this.inputs) file.retain();
     this.userSettings = Terminal.settingsOf(fd);
     this.initial = Terminal.settingsOf(this.inputs[0].file.fd);
-    this.timer = setInterval(() => this.check(), CHECK_MS);
+    const timer = setInterval(() => this.check(), CHECK_MS);
+    const { runtime, root } = run.shell;
+    this.cleanUps.push(
+      () => clearInterval(timer),
+      runtime.borrowTerminal(() => this.restore()),
+    );
+    if (runtime.host.ownsProcess && root.traps[Signal.SIGTSTP] === undefined)
+      this.cleanUps.push(delayStops(SUSPEND_DELAY_MS, () => this.check()));
   }
 
   private resize(): void {
@@ -106,7 +118,7 @@ export class Terminals {
   }
 
   /** What an editor or pager draws is no part of the output: it goes to the user's terminal alone, undecorated. */
-  apartFromScreens(output: Sink): Sink {
+  apartFromScreens({ sink: output, redacted }: Plan): Sink {
     const { user, isFullScreen } = this;
     if (!user) return output;
     const route = (stream: Stream, piece: string, time: number): Eventually<unknown> => {
@@ -115,7 +127,7 @@ export class Terminals {
       this.check();
       if (piece === "") return;
       return isSwitch || isFullScreen[stream]
-        ? user.write(piece, this.run.newWaiter())
+        ? user.write(redacted(piece), this.run.newWaiter())
         : output.write(new Chunk(stream, piece, time));
     };
     return through(() => inWholeSequences((text) => text), {
@@ -129,16 +141,19 @@ export class Terminals {
   }
 
   /** Leaves the user's terminal as it was found, even if the command was killed while it had changed it. */
-  close(): void {
+  private restore(): void {
     const { user, userSettings } = this;
+    if (!user || !Terminal.isInForeground(user.fd)) return;
+    if (this.isFullScreen.stdout || this.isFullScreen.stderr) write(user.fd, Buffer.from(LEAVE_FULL_SCREEN));
+    if (userSettings && !Terminal.settingsOf(user.fd)?.equals(userSettings))
+      Terminal.applySettings(user.fd, userSettings);
+  }
+
+  close(): void {
+    const { user } = this;
     if (!user) return;
-    clearInterval(this.timer);
     this.forwardKeys(false);
-    if (Terminal.isInForeground(user.fd)) {
-      if (this.isFullScreen.stdout || this.isFullScreen.stderr) write(user.fd, Buffer.from(LEAVE_FULL_SCREEN));
-      if (userSettings && !Terminal.settingsOf(user.fd)?.equals(userSettings))
-        Terminal.applySettings(user.fd, userSettings);
-    }
+    for (const cleanUp of this.cleanUps) cleanUp();
     user.release();
     for (const { file } of this.inputs) file.release();
   }

@@ -90,16 +90,23 @@ const POSIX_CLASSES: Readonly<Record<string, string>> = {
   xdigit: "0-9A-Fa-f",
 };
 
-/** JavaScript's syntax, which covers grep -E's, with POSIX classes and a leading `(?i)`. */
+const ESCAPE_OR_BRACKETS = /\\.|\[\^?\]?(?:\\.|\[:[a-z]+:\]|[^\]\\])*\]/gs;
+const GREP_ESCAPES: Readonly<Record<string, string>> = { "\\<": "\\b(?=\\w)", "\\>": "\\b(?<=\\w)" };
+
+/** JavaScript's syntax, with grep -E's brackets and word edges, and a leading `(?i)`. */
 export function readPattern(text: string): RegExp {
   const ignoresCase = text.startsWith("(?i)");
-  const source = toText(text.slice(ignoresCase ? 4 : 0)).replace(/\\.|\[:([a-z]+):\]/gs, (whole, name?: string) => {
+  const expandClass = (whole: string, name?: string): string => {
     if (name !== undefined && !Object.hasOwn(POSIX_CLASSES, name))
       throw expected(text, `a pattern: there is no class ${whole}`);
     return name === undefined ? whole : POSIX_CLASSES[name];
+  };
+  const source = toText(text.slice(ignoresCase ? 4 : 0)).replace(ESCAPE_OR_BRACKETS, (piece) => {
+    if (/^\[:[a-z]+:\]$/.test(piece)) throw expected(text, `a pattern: write [${piece}]`);
+    return GREP_ESCAPES[piece] ?? piece.replace(/^(\[\^?)\]/, "$1\\]").replace(/\\.|\[:([a-z]+):\]/gs, expandClass);
   });
   try {
-    return new RegExp(source, ignoresCase ? "i" : "");
+    return new RegExp(source, (ignoresCase ? "i" : "") + (/\\[pP]\{/.test(source) ? "u" : ""));
   } catch (error) {
     throw expected(text, `a pattern: ${fromText(String(error).replace(/^.*: /s, "").toLowerCase())}`);
   }

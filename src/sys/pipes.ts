@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { fcntl, O_CLOEXEC } from "./files.ts";
+import { fcntl, O_CLOEXEC, statusFlags } from "./files.ts";
 import { checked, declare } from "./libc.ts";
 
 const pipe2 = declare("int pipe2(void *ends, int flags)");
@@ -22,6 +22,10 @@ const ends = new Int32Array(2);
 export function makePipe(packets = false): PipeEnds | number {
   const result = checked(pipe2(ends, O_CLOEXEC | (packets ? constants.O_DIRECT : 0)));
   return result < 0 ? result : { reader: ends[0], writer: ends[1] };
+}
+
+export function carriesPackets(fd: number): boolean {
+  return (statusFlags(fd) & constants.O_DIRECT) !== 0;
 }
 
 /** Copies from one pipe to another without consuming or waiting. 0 means that no writer is left. */

@@ -11,7 +11,7 @@ import type { Shell } from "../../shell/shell.ts";
 import { nameOf } from "../../state/names.ts";
 import { INTEGER, READONLY } from "../../state/variables.ts";
 import type { Call, Tool } from "../tool.ts";
-import { assignmentsFor, STDOUT_SLOT_VARIABLE } from "./init.ts";
+import { assignmentsFor, STDOUT_SLOT_VARIABLE, UNFIT_VARIABLE } from "./init.ts";
 import { RUN_OPTIONS, routeCall } from "./routed.ts";
 
 const variable = { value: "VAR", read: readName } as const;
@@ -66,13 +66,17 @@ function deliverHere(shell: Shell, names: readonly string[]): Deliver {
 }
 
 /** The function from `fdsh init` reads this process's stdout, and has put the real one in another slot. */
-function deliverToCaller(shell: Shell): Deliver {
+function deliverToCaller(shell: Shell, names: readonly string[]): Deliver {
   const { table } = shell;
   const slot = Number(variableText(shell, STDOUT_SLOT_VARIABLE));
   const [caller, stdout] = [table.get(1)?.retain(), table.get(slot)?.retain()];
   if (!caller || !stdout)
     throw new ToolError('a program cannot set the variables of its shell: run eval "$(fdsh init)" first');
-  shell.variables.remove(nameOf(STDOUT_SLOT_VARIABLE), 0);
+  const unfit = variableText(shell, UNFIT_VARIABLE)
+    ?.split(" ")
+    .find((name) => names.includes(name));
+  if (unfit) throw new ToolError(`${unfit} is read-only or cannot hold text`);
+  for (const name of [STDOUT_SLOT_VARIABLE, UNFIT_VARIABLE]) shell.variables.remove(nameOf(name), 0);
   table.set(1, stdout);
   table.set(slot, undefined);
   return async (values) => {
@@ -90,7 +94,7 @@ async function capture(call: Call<typeof OPTIONS>): Promise<number> {
   if (names.length === 0) throw new ToolError("name a variable with --out, --err or --all");
   if (new Set(names).size < names.length)
     throw new ToolError("each stream needs a variable of its own; --all puts both in one");
-  const deliver = call.isProgram ? deliverToCaller(shell) : deliverHere(shell, names);
+  const deliver = call.isProgram ? deliverToCaller(shell, names) : deliverHere(shell, names);
   const onRetry = (): void => {
     for (const collector of collectors) collector.text = "";
   };

@@ -39,7 +39,9 @@ export async function routeCall(
   if (needsCommand) throw new ToolError(`${needsCommand} needs a command`);
   if (shell.runtime.host.ownsProcess) await boundBacktracking(options);
   const title = script ?? (command.map((word) => quoteIfNeeded(word, shell.utf8)).join(" ") || "(stdin)");
-  const outcome = await route(new Routing(shell, options, `fdsh ${name}`), { work, title, keeping });
+  const run = new Routing(shell, options, `fdsh ${name}`);
+  run.standsAlone = isProgram;
+  const outcome = await route(run, { work, title, keeping });
   if (isProgram) {
     // The command has had the signals. A calling shell stops its own script only if Ctrl-C ends this process too.
     if (outcome.signal === Signal.SIGINT && shell.pendingSignals.includes(Signal.SIGINT))

@@ -1,9 +1,14 @@
 import { after, catching, type Eventually } from "../../base/eventually.ts";
+import { Interrupted } from "../../descriptors/waiting.ts";
 import { describeErrno, Errno } from "../../sys/errno.ts";
 import { ToolError } from "../failure.ts";
 import type { Routing } from "../routing.ts";
-import { Chunk, type Sink, SLOT_OF, type Stream } from "../sink.ts";
+import { byteEncoder, Chunk, forEachStream, type Sink, SLOT_OF, STREAMS, type Stream } from "../sink.ts";
 import { Spool } from "./spool.ts";
+
+function endsLine(data: string | Buffer): boolean {
+  return typeof data === "string" ? data.endsWith("\n") : data[data.length - 1] === 10;
+}
 
 /** fdsh's own stdout and stderr, or under `--quiet` a spool that may be shown on them later. */
 export class Display implements Sink {
@@ -11,13 +16,21 @@ export class Display implements Sink {
   onClosed: (stream: Stream) => void = () => {};
   private readonly broken = new Set<Stream>();
   private spool: Spool | undefined;
+  private readonly encode = byteEncoder();
+  private readonly isInsideLine = forEachStream(() => false);
+  private lastStream: Stream = "stderr";
 
-  constructor(private readonly run: Routing) {
+  constructor(
+    private readonly run: Routing,
+    private readonly streamsMeet: () => boolean,
+  ) {
     if (run.options.quiet) this.spool = new Spool(run.shell.folder.fd, run.temporaryFolder);
   }
 
   write(chunk: Chunk): Eventually<void> {
     const { spool } = this;
+    this.lastStream = chunk.stream;
+    this.isInsideLine[chunk.stream] = !endsLine(chunk.data);
     if (!spool) return this.show(chunk);
     return catching(
       () => spool.write(chunk),
@@ -35,7 +48,8 @@ export class Display implements Sink {
 
   /** A message of fdsh's own, which keeps its place among the command's. */
   notice(message: string): Eventually<void> {
-    return this.write(new Chunk("stderr", `${this.run.name}: ${message}\n`, Date.now()));
+    const lineBreak = this.isInsideLine[this.streamsMeet() ? this.lastStream : "stderr"] ? "\n" : "";
+    return this.write(new Chunk("stderr", `${lineBreak}${this.run.name}: ${message}\n`, Date.now()));
   }
 
   async reveal(): Promise<void> {
@@ -44,14 +58,28 @@ export class Display implements Sink {
     await spool?.replay({ write: (chunk) => this.show(chunk), flush() {} });
   }
 
+  /** Drops what is held. Whatever is written afterwards is shown. */
   close(): void {
+    if (this.spool) for (const stream of STREAMS) this.isInsideLine[stream] = false;
     this.spool?.close();
     this.spool = undefined;
   }
 
+  /** The logs still get the rest. */
+  private async giveUp(stream: Stream, error: unknown): Promise<0> {
+    if (!(error instanceof Interrupted)) throw error;
+    for (const stuck of this.streamsMeet() ? STREAMS : [stream]) this.broken.add(stuck);
+    await this.notice(`${stream} is not being read, so the rest of it is not shown`);
+    return 0;
+  }
+
   private show({ stream, data }: Chunk): Eventually<void> {
     if (this.broken.has(stream)) return;
-    const written = this.run.shell.table.get(SLOT_OF[stream])?.write(data, this.run.newWaiter()) ?? -Errno.EBADF;
+    const file = this.run.shell.table.get(SLOT_OF[stream]);
+    const written = catching(
+      () => file?.write(this.encode(data), this.run.newWaiter()) ?? -Errno.EBADF,
+      (error) => this.giveUp(stream, error),
+    );
     return after(written, (error) => {
       if (error === 0) return;
       this.broken.add(stream);

@@ -2,13 +2,14 @@ import { after, catching, type Eventually } from "../../base/eventually.ts";
 import { OpenFailure, openPath } from "../../descriptors/open.ts";
 import type { KernelFile } from "../../descriptors/open-file.ts";
 import { slotNamedBy } from "../../descriptors/operations.ts";
+import { Interrupted } from "../../descriptors/waiting.ts";
 import { describeErrno } from "../../sys/errno.ts";
 import { metadataOfDescriptor } from "../../sys/metadata.ts";
 import { truncate } from "../../sys/storage.ts";
 import { orFail, ToolError } from "../failure.ts";
 import { makeFoldersFor } from "../files.ts";
 import type { Routing } from "../routing.ts";
-import { type Branch, type Chunk, type Sink, STREAMS, type Stream } from "../sink.ts";
+import { type Branch, byteEncoder, type Chunk, type Sink, STREAMS, type Stream } from "../sink.ts";
 import { RotatingLog } from "./rotation.ts";
 
 /** Opens a file of the tool's own for appending, with its folders. It is closed when the run ends. */
@@ -30,12 +31,12 @@ export async function openOwnFile(run: Routing, path: string, what: string): Pro
 }
 
 /** A destination that fails is reported once and dropped, and the run goes on. */
-export function untilItFails(run: Routing, write: (chunk: Chunk) => Eventually<unknown>): Sink {
+export function untilItFails(run: Routing, name: string, write: (chunk: Chunk) => Eventually<unknown>): Sink {
   let hasFailed = false;
   const fail = (error: unknown): void => {
-    if (!(error instanceof ToolError)) throw error;
+    if (!(error instanceof ToolError || error instanceof Interrupted)) throw error;
     hasFailed = true;
-    run.fail(error.message);
+    run.fail(error instanceof ToolError ? error.message : `gave up waiting for ${name}`);
   };
   return {
     write: (chunk) => (hasFailed ? undefined : (catching(() => write(chunk), fail) as Eventually<void>)),
@@ -66,8 +67,12 @@ export async function openLogs(run: Routing): Promise<Branch[]> {
     if (run.options.truncate && file.kind === "file" && !slotNamedBy(path))
       orFail(truncate(file.fd), `cannot empty the log ${path}`);
     const rotating = rotate ? new RotatingLog(run, path, rotate) : undefined;
+    const encode = byteEncoder();
     const append = ({ data }: Chunk) =>
-      after(file.write(data, run.newWaiter()), (result) => orFail(result, `cannot write to the log ${path}`));
-    return { streams, sink: untilItFails(run, rotating ? ({ text }) => rotating.append(text) : append) };
+      after(file.write(encode(data), run.newWaiter()), (result) => orFail(result, `cannot write to the log ${path}`));
+    return {
+      streams,
+      sink: untilItFails(run, `the log ${path}`, rotating ? ({ text }) => rotating.append(text) : append),
+    };
   });
 }

@@ -5,6 +5,7 @@ import { flush, remove, rename } from "../../sys/storage.ts";
 import { orFail } from "../failure.ts";
 import { behindLinks, blocksOf, copyOwnership, lockFile } from "../files.ts";
 import type { Routing } from "../routing.ts";
+import { byteEncoder } from "../sink.ts";
 
 const SUFFIXES = ["", ".gz"];
 
@@ -17,6 +18,7 @@ export class RotatingLog {
   private readonly folder: number;
   /** Held from one call to the next only in the middle of a line that is too long to come whole. */
   private fd: number | undefined;
+  private readonly encode = byteEncoder();
   private isInsideLine = false;
   private rotatedFrom: Metadata | undefined;
 
@@ -41,7 +43,7 @@ export class RotatingLog {
         const end = fitting > at ? fitting : current.size === 0 || this.isInsideLine ? lineEnd : at;
         if (end === at) await this.rotate(fd, current);
         else {
-          orFail(writeFully(fd, Buffer.from(text.slice(at, end), "latin1")), `cannot write to the log ${this.path}`);
+          orFail(writeFully(fd, this.encode(text.slice(at, end))), `cannot write to the log ${this.path}`);
           this.isInsideLine = text[end - 1] !== "\n";
         }
         at = end;

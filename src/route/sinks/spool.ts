@@ -1,7 +1,7 @@
 import { close, read, seekTo, writeFully } from "../../sys/files.ts";
 import { orFail } from "../failure.ts";
 import { openPrivate } from "../files.ts";
-import { Chunk, type Sink } from "../sink.ts";
+import { byteEncoder, Chunk, type Sink } from "../sink.ts";
 
 const MEMORY_BYTES = 4 << 20;
 /** A byte for the stream, and four for the length. */
@@ -10,6 +10,7 @@ const HEADER_BYTES = 5;
 /** Holds both streams in their order: in memory at first, and then in a private file. */
 export class Spool implements Sink {
   private readonly buffer = Buffer.allocUnsafeSlow(MEMORY_BYTES);
+  private readonly encode = byteEncoder();
   private used = 0;
   private fd: number | undefined;
   /** The length of each block in the file. */
@@ -22,7 +23,7 @@ export class Spool implements Sink {
 
   /** If it throws, nothing of the chunk has been taken, and all that came before can still be replayed. */
   write({ stream, data }: Chunk): void {
-    const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : data;
+    const bytes = this.encode(data);
     for (let done = 0; done < bytes.length; ) {
       const length = Math.min(bytes.length - done, MEMORY_BYTES - HEADER_BYTES);
       if (this.used + HEADER_BYTES + length > MEMORY_BYTES) this.spill();

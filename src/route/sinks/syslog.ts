@@ -51,7 +51,7 @@ export function openSyslog(run: Routing, tag: string): Sink {
   let connection = connect(paths, given ?? paths[0]);
   run.atEnd(() => connection.file.release());
   const send = (message: string) => connection.file.write(message + connection.terminator, run.newWaiter());
-  return untilItFails(run, async ({ stream, text, time }: Chunk) => {
+  return untilItFails(run, "syslog", async ({ stream, text, time }: Chunk) => {
     const head = `<${PRIORITIES[stream]}>${formatTime("%b %e %H:%M:%S", time / 1000, run.clock.zone)} ${tag}[${process.pid}]: `;
     for (const message of messagesIn(text)) {
       if ((await send(head + message)) === 0) continue;

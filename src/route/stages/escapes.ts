@@ -11,13 +11,22 @@ export function withoutEscapes(text: string): string {
   return text.includes("\x1b") ? text.replace(SEQUENCE, "") : text;
 }
 
+export function escapesIn(text: string): RegExpExecArray[] {
+  return text.includes("\x1b") ? ([...text.matchAll(SEQUENCE)] as RegExpExecArray[]) : [];
+}
+
+/** The beginning of a sequence that the text ends in, if any. */
+export function unfinishedEscape(text: string): string | undefined {
+  return UNFINISHED.exec(text.slice(-LONGEST_SEQUENCE))?.[0];
+}
+
 /** Gives `change` text that ends between sequences and between characters. */
 export function inWholeSequences(change: (text: string) => string): Stage {
   let held = "";
   return {
     push(text) {
       const all = held + text;
-      held = (UNFINISHED.exec(all.slice(-LONGEST_SEQUENCE)) ?? UNFINISHED_CHARACTER.exec(all.slice(-3)))?.[0] ?? "";
+      held = unfinishedEscape(all) ?? UNFINISHED_CHARACTER.exec(all.slice(-3))?.[0] ?? "";
       return change(all.slice(0, all.length - held.length));
     },
     flush() {

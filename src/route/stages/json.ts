@@ -3,6 +3,9 @@ import { fromText, isAscii, toText } from "../../base/bytes.ts";
 import type { Stage, Stream } from "../sink.ts";
 import { eachLine } from "./lines.ts";
 
+/** A control byte takes six in JSON, and a line is held in several forms at once. */
+const LONGEST_TEXT = 1 << 17;
+
 /** The record format is a promise to users: docs/tools.md describes it, and fields are only ever added. */
 export function jsonLines(stream: Stream, label: string | undefined): Stage {
   const labelField = label === undefined ? "" : `,"label":${fromText(JSON.stringify(toText(label)))}`;
@@ -18,5 +21,5 @@ export function jsonLines(stream: Stream, label: string | undefined): Stage {
       ? JSON.stringify(line)
       : `${fromText(JSON.stringify(bytes.toString()))},"base64":"${bytes.toString("base64")}"`;
     return `${head}${text}${labelField}${newline ? "" : ',"partial":true'}}\n`;
-  });
+  }, LONGEST_TEXT);
 }

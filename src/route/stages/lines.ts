@@ -11,13 +11,13 @@ export function characterStart(text: string, offset: number): number {
 }
 
 /** Passes on whole lines only. `ending` is added to a last line that has no newline. */
-export function wholeLines(ending = ""): Stage {
+export function wholeLines(ending = "", longest = LONGEST_LINE): Stage {
   let held = "";
   return {
     push(text) {
       const end = text.lastIndexOf("\n") + 1;
       const all = held + text;
-      const cut = end > 0 ? held.length + end : all.length > LONGEST_LINE ? characterStart(all, all.length - 1) : 0;
+      const cut = end > 0 ? held.length + end : all.length > longest ? characterStart(all, all.length - 1) : 0;
       held = cut === 0 ? all : all.slice(cut);
       return cut === 0 ? "" : all.slice(0, cut);
     },
@@ -30,8 +30,11 @@ export function wholeLines(ending = ""): Stage {
 }
 
 /** Replaces each line with what `change` gives. `newline` is "" for a piece or an unfinished line. */
-export function eachLine(change: (line: string, newline: string, time: number) => string): Stage {
-  const lines = wholeLines();
+export function eachLine(
+  change: (line: string, newline: string, time: number) => string,
+  longest = LONGEST_LINE,
+): Stage {
+  const lines = wholeLines("", longest);
   const changeAll = (text: string, time: number): string => {
     let result = "";
     for (let start = 0; start < text.length; ) {

@@ -1,7 +1,9 @@
 /** Times, labels and marks in front of lines. */
+import { after, inTurn } from "../../base/eventually.ts";
 import { formatTime } from "../../sys/format.ts";
 import type { RouteOptions } from "../options.ts";
-import type { Stage, Stream } from "../sink.ts";
+import { forEachStream, type Sink, STREAMS, type Stream } from "../sink.ts";
+import { Prefixer } from "./prefixer.ts";
 
 export interface Clock {
   readonly start: number;
@@ -35,49 +37,30 @@ export function hasPrefix(options: RouteOptions, stream: Stream): boolean {
   return isDecorated(options, stream) && Boolean(time !== undefined || elapsed || delta || label !== undefined || mark);
 }
 
-/** The stages for one destination, whose streams share the time of the last line. */
-export function prefixes(options: RouteOptions, { start, zone }: Clock): (stream: Stream) => Stage | undefined {
+/** Decorates for one destination, whose streams share the time of the last line. */
+export function prefixed(options: RouteOptions, { start, zone }: Clock, next: Sink, isDisplay = false): Sink {
   let lastLine = start;
-  return (stream) => {
+  const prefixers = forEachStream((stream) => {
     if (!hasPrefix(options, stream)) return undefined;
     const fixed =
       (options.label === undefined ? "" : `${options.label}: `) +
       (options.mark ? (stream === "stdout" ? "O: " : "E: ") : "");
-    return prefixing((time) => {
+    const prefixAt = (time: number): string => {
       let prefix = options.time === undefined ? "" : `${clockTime(options.time, time, zone)} `;
       if (options.elapsed) prefix += `${stopwatch(Math.max(time - start, 0))} `;
       if (options.delta) prefix += `+${(Math.max(time - lastLine, 0) / 1000).toFixed(3)} `;
       lastLine = time;
       return prefix + fixed;
-    });
-  };
-}
-
-/**
- * A prefix is written when the first byte of its line comes, so a prompt shows at once. A chunk is
- * handled whole, with one reading of the clock.
- */
-function prefixing(prefixAt: (time: number) => string): Stage {
-  let last = "\n";
-  const prefixAll = (text: string, breaks: string | RegExp, time: number): string => {
-    const prefix = prefixAt(time);
-    return typeof breaks === "string"
-      ? text.split(breaks).join(breaks + prefix)
-      : text.replace(breaks, (found) => found + prefix);
-  };
+    };
+    return new Prefixer(stream, prefixAt, next, isDisplay);
+  });
+  if (!prefixers.stdout && !prefixers.stderr) return next;
   return {
-    push(text, time) {
-      // After a carriage return the line is drawn again, unless it was only the first half of CRLF.
-      const startsLine = last === "\n" || (last === "\r" && text[0] !== "\n" && text[0] !== "\r");
-      last = text[text.length - 1];
-      const body = last === "\n" ? text.slice(0, -1) : text;
-      const breaks = body.includes("\r") ? /\n|\r(?=[^\r\n])/g : "\n";
-      const first = startsLine ? 0 : typeof breaks === "string" ? body.indexOf("\n") + 1 : body.search(breaks) + 1;
-      if (!startsLine && first === 0) return text;
-      return (
-        body.slice(0, first) + prefixAt(time) + prefixAll(body.slice(first), breaks, time) + text.slice(body.length)
-      );
-    },
-    flush: () => "",
+    write: (chunk) => (prefixers[chunk.stream] ?? next).write(chunk),
+    flush: () =>
+      after(
+        inTurn(STREAMS, (stream) => prefixers[stream]?.finish()),
+        () => next.flush(),
+      ),
   };
 }
