@@ -2,8 +2,9 @@
 import type { Place } from "../descriptors/place.ts";
 import { delay, type Waiter } from "../descriptors/waiting.ts";
 import { Errno } from "../sys/errno.ts";
-import { Open, open, read, seekTo, withUmask } from "../sys/files.ts";
+import { Open, open, read, seekTo, withUmask, writeFully } from "../sys/files.ts";
 import { kindOf, type Metadata, metadataOfDescriptor, readLink } from "../sys/metadata.ts";
+import { Resource, underSoftLimit } from "../sys/resources.ts";
 import { makeFolder, openNameless, remove, setOwner, setPermissions, tryLock } from "../sys/storage.ts";
 import { orFail, ToolError } from "./failure.ts";
 
@@ -65,6 +66,12 @@ export function copyOwnership(fd: number, { owner, group, permissions }: Metadat
   const own = metadataOfDescriptor(fd);
   const error = own?.owner === owner && own.group === group ? 0 : setOwner(fd, owner, group);
   return setPermissions(fd, permissions) || error;
+}
+
+/** Writes all of it to a regular file, under the script's `ulimit -f`. Returns 0 or an error. */
+export function writeFile({ limits }: Waiter, fd: number, bytes: Uint8Array): number {
+  const limit = limits?.get(Resource.fileSize);
+  return limit ? underSoftLimit(Resource.fileSize, limit.soft, () => writeFully(fd, bytes)) : writeFully(fd, bytes);
 }
 
 /** A whole regular file from its start. Each block is overwritten by the next. */

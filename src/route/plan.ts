@@ -73,9 +73,14 @@ function secretsOf(run: Routing): string[] {
 
 async function keptCopies(run: Routing, keeping: Keeping): Promise<Branch[]> {
   const { options, clock } = run;
-  const decorated = (sink: Sink): Sink => prefixed(options, clock, sink);
-  const isInLines = options.rotate !== undefined || STREAMS.some((stream) => hasPrefix(options, stream));
-  const inLines = (sink: Sink): Sink => decorated(through(() => wholeLines("\n"), sink));
+  const hasPrefixes = STREAMS.some((stream) => hasPrefix(options, stream));
+  const isInLines = hasPrefixes || options.rotate !== undefined;
+  const inLines = (sink: Sink): Sink =>
+    prefixed(
+      options,
+      clock,
+      through(() => wholeLines("\n"), sink),
+    );
   const asJson = (sink: Sink): Sink =>
     inSlices(
       JSON_SLICE_BYTES,
@@ -85,7 +90,7 @@ async function keptCopies(run: Routing, keeping: Keeping): Promise<Branch[]> {
   const copies: Branch[] = [];
   if (options.syslog !== undefined) copies.push({ streams: STREAMS, sink: inLines(openSyslog(run, options.syslog)) });
   for (const { streams, sink } of await openLogs(run)) copies.push({ streams, sink: asLog(sink) });
-  if (keeping.all) copies.push({ streams: STREAMS, sink: decorated(keeping.all) });
+  if (keeping.all) copies.push({ streams: STREAMS, sink: hasPrefixes ? inLines(keeping.all) : keeping.all });
   for (const stream of STREAMS) if (keeping[stream]) copies.push({ streams: [stream], sink: keeping[stream] });
   return copies;
 }

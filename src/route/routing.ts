@@ -53,6 +53,7 @@ export class Routing {
     let wake: (() => void) | undefined;
     let deadline: number | undefined;
     return {
+      limits: this.shell.limits,
       get wake() {
         return wake;
       },

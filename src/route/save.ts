@@ -5,11 +5,11 @@ import { kernelPath } from "../descriptors/place.ts";
 import { delay } from "../descriptors/waiting.ts";
 import type { Shell } from "../shell/shell.ts";
 import { Errno } from "../sys/errno.ts";
-import { close, Open, open, withUmask, writeFully } from "../sys/files.ts";
+import { close, Open, open, withUmask } from "../sys/files.ts";
 import { Access, type Metadata, mayAccess, metadataOf } from "../sys/metadata.ts";
 import { flush, giveName, openNameless, remove, rename } from "../sys/storage.ts";
 import { orFail } from "./failure.ts";
-import { behindLinks, blocksOf, copyOwnership, folderOf, openPrivate, temporaryName } from "./files.ts";
+import { behindLinks, blocksOf, copyOwnership, folderOf, openPrivate, temporaryName, writeFile } from "./files.ts";
 import type { Routing } from "./routing.ts";
 
 export type SaveMode = "replace" | "append" | "prepend";
@@ -55,7 +55,7 @@ class Replacement {
   }
 
   write(bytes: Uint8Array): void {
-    orFail(writeFully(this.fd, bytes), `cannot write ${this.path}`);
+    orFail(writeFile(this.run.shell, this.fd, bytes), `cannot write ${this.path}`);
   }
 
   copyOld(): void {
@@ -96,7 +96,8 @@ function draftForStream(run: Routing, path: string, mode: SaveMode): Draft {
   const fd = openPrivate(shell.folder.fd, run.temporaryFolder);
   run.atEnd(() => close(fd));
   return {
-    write: (bytes) => void orFail(writeFully(fd, bytes), `cannot write a temporary file in ${run.temporaryFolder}`),
+    write: (bytes) =>
+      void orFail(writeFile(shell, fd, bytes), `cannot write a temporary file in ${run.temporaryFolder}`),
     async commit() {
       const file =
         shell.table.get(slotNamedBy(path)?.fd ?? -1)?.retain() ??

@@ -104,16 +104,16 @@ describe.concurrent.each(["bash", "fdsh"] as const)("on a terminal, from %s", (s
   test("Ctrl-Z puts an editor away, and fg brings it back", async (context) => {
     needs(context, "vim");
     const { files, screen } = await screenAfter(
-      "echo draft >note; echo first; PS1='prompt> ' /bin/bash --norc -i",
+      "echo draft >note; echo first; SHELL=/bin/sh PS1='prompt> ' /bin/bash --norc -i",
       [
         ["prompt>", "bash job", "Enter"],
         ["draft", "C-z"],
-        ["first\n", "fg; exit", "Enter"],
+        ["Stopped", "fg; exit", "Enter"],
         ["draft", "A", " edited", "Escape", ":wq", "Enter"],
       ],
-      { job: `fdsh run --pty --log log -- ${VIM} note; echo "status $?"` },
+      { job: `${shell === "bash" ? "exec" : ""} fdsh run --pty --log log -- ${VIM} note` },
     );
     expect(files.note).toBe("644 draft edited\n");
-    expect(screen).toContain("status 0");
+    expect(screen).toMatch(/^first\n.*Stopped.*\[ended 0]$/s);
   });
 });

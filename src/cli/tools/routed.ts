@@ -7,6 +7,9 @@ import type { Keeping } from "../../route/plan.ts";
 import { route } from "../../route/route.ts";
 import { Routing } from "../../route/routing.ts";
 import { commandWork, scriptWork } from "../../route/work.ts";
+import { exitWith } from "../../shell/flow.ts";
+import type { Shell } from "../../shell/shell.ts";
+import { dropSignal } from "../../shell/signals.ts";
 import { Signal } from "../../sys/signals.ts";
 import { type Call, spell } from "../tool.ts";
 
@@ -20,6 +23,14 @@ export const RUN_OPTIONS = { ...SCRIPT_OPTION, ...ROUTE_OPTIONS } as const;
 async function boundBacktracking({ redact, grep, failOn, watch }: RouteOptions): Promise<void> {
   if (redact || grep || failOn || watch)
     (await import("node:v8")).setFlagsFromString("--enable-experimental-regexp-engine-on-excessive-backtracks");
+}
+
+/** After `fdsh run … &` and `kill $!`, the job's status is the command's answer, as it is from another shell. */
+function endJobIfSignalled(job: Shell, { status, signal }: Outcome): void {
+  const untrapped = job.pendingSignals.filter((pending) => job.traps[pending] === undefined);
+  if (signal || untrapped.length === 0) return;
+  for (const pending of untrapped) dropSignal(job, pending);
+  exitWith(job, status);
 }
 
 export async function routeCall(
@@ -47,6 +58,6 @@ export async function routeCall(
     if (outcome.signal === Signal.SIGINT && shell.pendingSignals.includes(Signal.SIGINT))
       shell.killedBy = Signal.SIGINT;
     shell.pendingSignals = [];
-  }
+  } else if (shell.isWholeProcess && shell.pid !== process.pid) endJobIfSignalled(shell, outcome);
   return outcome;
 }

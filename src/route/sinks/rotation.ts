@@ -1,9 +1,9 @@
 import { Errno } from "../../sys/errno.ts";
-import { close, Open, open, withUmask, writeFully } from "../../sys/files.ts";
+import { close, Open, open, withUmask } from "../../sys/files.ts";
 import { kindOf, type Metadata, metadataOf, metadataOfDescriptor } from "../../sys/metadata.ts";
 import { flush, remove, rename } from "../../sys/storage.ts";
 import { orFail } from "../failure.ts";
-import { behindLinks, blocksOf, copyOwnership, lockFile } from "../files.ts";
+import { behindLinks, blocksOf, copyOwnership, lockFile, writeFile } from "../files.ts";
 import type { Routing } from "../routing.ts";
 import { byteEncoder } from "../sink.ts";
 
@@ -43,7 +43,10 @@ export class RotatingLog {
         const end = fitting > at ? fitting : current.size === 0 || this.isInsideLine ? lineEnd : at;
         if (end === at) await this.rotate(fd, current);
         else {
-          orFail(writeFully(fd, this.encode(text.slice(at, end))), `cannot write to the log ${this.path}`);
+          orFail(
+            writeFile(this.run.shell, fd, this.encode(text.slice(at, end))),
+            `cannot write to the log ${this.path}`,
+          );
           this.isInsideLine = text[end - 1] !== "\n";
         }
         at = end;
@@ -113,7 +116,7 @@ export class RotatingLog {
     try {
       copyOwnership(target, current);
       for (const block of blocksOf(fd, this.path)) {
-        orFail(writeFully(target, gzipSync(block)), failure);
+        orFail(writeFile(this.run.shell, target, gzipSync(block)), failure);
         await new Promise(setImmediate);
       }
       orFail(flush(target), failure);
