@@ -1,0 +1,37 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/machine.ts";
+
+const page = readFileSync(join(ROOT, "docs/architecture.md"), "utf8");
+const folders = [...page.matchAll(/^\| `(\w+)` \|/gm)].map(([, name]) => name);
+
+const sources = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" }).filter((file) =>
+  file.endsWith(".ts"),
+);
+const imports = sources.flatMap((file) => {
+  const text = readFileSync(join(ROOT, "src", file), "utf8");
+  return [...text.matchAll(/(?:from |import\(|require\()"([^"]+)"/g)].map(([, specifier]) => ({
+    file,
+    target: specifier.startsWith(".") ? join(dirname(file), specifier) : specifier,
+  }));
+});
+const rankOf = (path: string): number => folders.indexOf(path.split("/")[0]);
+
+test("the page lists exactly the folders of the source", () => {
+  expect(folders.toSorted()).toEqual(readdirSync(join(ROOT, "src")).sort());
+});
+
+test("a folder imports only from those above it", () => {
+  expect(imports.length).toBeGreaterThan(sources.length);
+  expect(imports.filter(({ file, target }) => rankOf(target) > rankOf(file))).toEqual([]);
+});
+
+test("only sys knows koffi, only syntax knows unbash, and nothing uses child_process", () => {
+  const usersOf = (pattern: RegExp) => [
+    ...new Set(imports.filter(({ target }) => pattern.test(target)).map(({ file }) => file.split("/")[0])),
+  ];
+  expect(usersOf(/^koffi$|^sys\/libc\.ts$/)).toEqual(["sys"]);
+  expect(usersOf(/^unbash/)).toEqual(["syntax"]);
+  expect(usersOf(/child_process/)).toEqual([]);
+});
