@@ -27,11 +27,13 @@ test("a folder imports only from those above it", () => {
   expect(imports.filter(({ file, target }) => rankOf(target) > rankOf(file))).toEqual([]);
 });
 
-test("only sys knows koffi, only syntax knows unbash, and nothing uses child_process", () => {
+test("only sys knows koffi, only syntax knows unbash, and only the loader uses child_process", () => {
   const usersOf = (pattern: RegExp) => [
     ...new Set(imports.filter(({ target }) => pattern.test(target)).map(({ file }) => file.split("/")[0])),
   ];
   expect(usersOf(/^koffi$|^sys\/libc\.ts$/)).toEqual(["sys"]);
   expect(usersOf(/^unbash/)).toEqual(["syntax"]);
-  expect(usersOf(/child_process/)).toEqual([]);
+  expect(imports.filter(({ target }) => target.includes("child_process")).map(({ file }) => file)).toEqual([
+    "cli/main.ts",
+  ]);
 });

@@ -2,43 +2,49 @@
  * The `fdsh` file itself. It loads the program from V8's compiled form, which takes a fraction of the
  * time that compiling its source does.
  */
-import { accessSync, constants, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { accessSync, constants, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { Script } from "node:vm";
 import { unsupportedPlatform } from "../sys/platform.ts";
 import type * as Program from "./program.ts";
+import { WARM_UP } from "./warm-up.ts";
 
 /** Set by the build, so that a cache is never used with another program's source. */
 declare const PROGRAM_HASH: string;
 
-/** Where the folder cannot be written to, there is no cache and the program only starts slower. */
-function compileAndCache(source: string, filename: string, cachePath: string): Script {
-  let script: Script | undefined;
+const WRITER_MARK = "FDSH_WRITES_CODE_CACHE";
+const filename = `${__dirname}/program.js`;
+const cachePath = `${__dirname}/program-${PROGRAM_HASH}-${process.arch}-${process.versions.v8}.cache`;
+
+function writeCache(script: Script): void {
+  const draft = `${cachePath}.${process.pid}`;
   try {
-    accessSync(__dirname, constants.W_OK);
-    const { setFlagsFromString } = require("node:v8");
-    // V8 would otherwise leave each function to be compiled at its first call, in every run.
-    setFlagsFromString("--no-lazy");
-    script = new Script(source, { filename });
-    setFlagsFromString("--lazy");
-    writeFileSync(`${cachePath}.${process.pid}`, script.createCachedData(), { mode: 0o644 });
-    renameSync(`${cachePath}.${process.pid}`, cachePath);
-    return script;
-  } catch {
-    return script ?? new Script(source, { filename });
+    writeFileSync(draft, script.createCachedData());
+    renameSync(draft, cachePath);
+  } finally {
+    rmSync(draft, { force: true });
   }
 }
 
-function loadProgram(): typeof Program {
-  const filename = `${__dirname}/program.js`;
-  const cachePath = `${__dirname}/program-${PROGRAM_HASH}-${process.arch}-${process.versions.v8}.cache`;
-  const source = readFileSync(filename, "latin1");
-  let script: Script;
+/**
+ * A cache holds the functions that have run, so another process makes it, from a script that uses the
+ * usual ones. Where the folder cannot be written to there is none, and the program only starts slower.
+ */
+function readCache(): Buffer | undefined {
   try {
-    script = new Script(source, { filename, cachedData: readFileSync(cachePath) });
+    return readFileSync(cachePath);
   } catch {
-    script = compileAndCache(source, filename, cachePath);
+    try {
+      accessSync(__dirname, constants.W_OK);
+      const env = { [WRITER_MARK]: "1", PATH: "/usr/bin:/bin", LC_ALL: "C.UTF-8" };
+      require("node:child_process").spawnSync(process.execPath, ["--", __filename, "-c", WARM_UP], {
+        env,
+        stdio: "ignore",
+      });
+      return readFileSync(cachePath);
+    } catch {
+      return undefined;
+    }
   }
-  return script.runInThisContext()(require);
 }
 
 const refusal = unsupportedPlatform();
@@ -46,4 +52,7 @@ if (refusal) {
   console.error(`fdsh: ${refusal}`);
   process.exit(125);
 }
-loadProgram().runProgram(__filename);
+const isWriter = process.env[WRITER_MARK] !== undefined;
+const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: isWriter ? undefined : readCache() });
+const program: typeof Program = script.runInThisContext()(require);
+program.runProgram(__filename, isWriter ? () => writeCache(script) : undefined);

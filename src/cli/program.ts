@@ -98,14 +98,17 @@ function end({ runtime }: Shell, { status, signal }: Ending): Eventually<never> 
 }
 
 /** `program` is the path of the file that Node is running. */
-export function runProgram(program: string): void {
+export function runProgram(program: string, beforeExit?: () => void): void {
   const args = inheritedArguments();
   const shell = new Shell(
     new Runtime({ builtins: new Map(BUILTINS).set("fdsh", fdshBuiltin), program, ownsProcess: true }),
     processFolder(),
   );
   const ending = runToEnd(shell, () => (args[0] === RESUME_FLAG ? resume(shell, Number(args[1])) : start(shell, args)));
-  after(ending, (settled) => end(shell, settled));
+  after(ending, (settled) => {
+    beforeExit?.();
+    return end(shell, settled);
+  });
   // Waits do not hold the event loop open, and the process ends only by `end`.
   setInterval(() => {}, 2 ** 30);
 }
