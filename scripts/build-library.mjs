@@ -15,7 +15,7 @@ export async function buildLibrary() {
     bundle: true,
     platform: "node",
     target: "node20",
-    external: ["koffi"],
+    external: ["koffi", "@koromix/*"],
     banner: { js: REQUIRE },
     footer: { js: `/*! The licence of unbash:\n${readFileSync("node_modules/unbash/LICENSE", "utf8")}*/` },
     logLevel: "warning",

@@ -1,4 +1,5 @@
 import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { hasBound, requireIntegers } from "../syntax/bound.ts";
 import type { ArrayElement, ArrayLiteral } from "../syntax/tree.ts";
 import { readDeferred } from "../syntax/words.ts";
 import type { Element } from "./assign.ts";
@@ -17,12 +18,15 @@ function compileElement({ word, keyed }: ArrayElement): ElementExpander {
         : asFields(context, elements as string[]);
     };
   }
-  const expandSubscript = compileText(readDeferred(keyed.subscript, "word"));
+  const subscriptParts = readDeferred(keyed.subscript, "word");
+  const expandSubscript = compileText(subscriptParts);
   const expandValue = compileText(keyed.value.parts);
-  return (context, elements) =>
-    after(expandSubscript(context), (subscript) =>
+  return (context, elements, associative) => {
+    if (!associative && hasBound(keyed.subscript)) requireIntegers(subscriptParts);
+    return after(expandSubscript(context), (subscript) =>
       after(expandValue(context), (value) => elements.push({ subscript, append: keyed.append, value })),
     );
+  };
 }
 
 /** The words of an associative array's literal are keys and values, and so are not split. */

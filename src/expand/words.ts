@@ -29,6 +29,8 @@ function compilePart(part: Part, quoted: boolean): Expander<Value> {
   switch (part.kind) {
     case "text":
       return () => part.text;
+    case "items":
+      return () => new Items(part.items, false);
     case "ansi":
       return (context) => decodeAnsiC(part.body, context.utf8);
     case "tilde":

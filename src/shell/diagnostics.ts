@@ -1,8 +1,10 @@
 /** Error messages, and what an error does to the script. */
+
 import { countChars, fromText } from "../base/bytes.ts";
 import { type Reach, ShellError } from "../base/errors.ts";
 import { Interrupted, steadfast } from "../descriptors/waiting.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
+import { showBound } from "../syntax/bound.ts";
 import type { SyntaxProblem } from "../syntax/problem.ts";
 import { Errno } from "../sys/errno.ts";
 import { Signal } from "../sys/signals.ts";
@@ -12,7 +14,7 @@ import { deliver } from "./signals.ts";
 
 /** Writes a message without waiting. If it has to wait, the shell does so after the current command. */
 export function say(shell: Shell, text: string, fd = 2): void {
-  const result = shell.table.get(fd)?.write(text, steadfast());
+  const result = shell.table.get(fd)?.write(showBound(text), steadfast());
   if (result === -Errno.EPIPE) deliver(shell, Signal.SIGPIPE);
   if (!(result instanceof Promise)) return;
   shell.pendingOutput = shell.pendingOutput ? Promise.all([shell.pendingOutput, result]) : result;

@@ -1,6 +1,7 @@
 /** From unbash's tree to the checked one. */
 
 import type * as Unbash from "unbash";
+import { withBoundValues } from "./bound.ts";
 import { readCondition } from "./conditions.ts";
 import { endOfPiece } from "./extents.ts";
 import { type Lines, withoutContinuations } from "./lines.ts";
@@ -184,7 +185,7 @@ export class Converter {
     if (operator === "<<-") text = text.replace(/(^|\n)\t+/g, "$1");
     if (text !== "" && !text.endsWith("\n")) text += "\n";
     const parts: Tree.Part[] = quoted
-      ? [{ kind: "text", text, quoted }]
+      ? withBoundValues([{ kind: "text", text, quoted }])
       : readDeferred(text, "document", { line: this.line });
     return {
       operator,

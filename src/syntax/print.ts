@@ -1,9 +1,10 @@
 /** Commands as bash prints them, for `declare -f`, exported functions, `jobs` and BASH_COMMAND. */
+import { showBound } from "./bound.ts";
 import { printWord } from "./print-word.ts";
 import type { Command, Condition, List, Redirect } from "./tree.ts";
 
 export function printCommand(command: Command): string {
-  return new Printer(false, 4).finish(command);
+  return showBound(new Printer(false, 4).finish(command));
 }
 
 /** What stands between `$(` and `)`. */
@@ -13,12 +14,12 @@ export function printSubstitution(body: List): string {
 }
 
 export function printFunction(name: string, body: Command): string {
-  return `${name} () \n${new Printer(true, 4).functionBody(body)}`;
+  return `${name} () \n${showBound(new Printer(true, 4).functionBody(body))}`;
 }
 
 /** The value of the environment variable that carries an exported function. */
 export function printExportedFunction(body: Command): string {
-  return `() ${new Printer(true, 0).functionBody(body)}`;
+  return `() ${showBound(new Printer(true, 0).functionBody(body))}`;
 }
 
 export function printCondition(condition: Condition): string {

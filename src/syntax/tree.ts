@@ -8,7 +8,10 @@ export interface Word {
 }
 
 export type Part =
-  | { readonly kind: "text"; readonly text: string; readonly quoted: boolean }
+  /** `position` is set for a value from a JavaScript template. */
+  | { readonly kind: "text"; readonly text: string; readonly quoted: boolean; readonly position?: number }
+  /** An array from a JavaScript template, which makes words as `"$@"` does. */
+  | { readonly kind: "items"; readonly items: readonly string[]; readonly position: number }
   | { readonly kind: "ansi"; readonly body: string }
   | { readonly kind: "tilde"; readonly user: string }
   | { readonly kind: "double"; readonly parts: readonly Part[] }

@@ -2,6 +2,7 @@
  * Reads the inside of a word. unbash finds where words begin and end, but bash reads the same text
  * differently by context, and some of it (subscripts, prompts, brace results) only at run time.
  */
+import { hasBound, requireIntegers, withBoundValues } from "./bound.ts";
 import {
   endOfArithmetic,
   endOfBrackets,
@@ -86,7 +87,10 @@ class WordReader {
       if (next > this.at) this.takeLiteral(next);
       else if (!this.readSpecial(text[next])) this.takeLiteral(next + 1);
     }
-    return this.parts;
+    if (!hasBound(text)) return this.parts;
+    const bound = withBoundValues(this.parts);
+    if (this.mode === "arithmetic") requireIntegers(bound);
+    return bound;
   }
 
   private takeLiteral(end: number): void {

@@ -1,0 +1,229 @@
+/** One call: its streams, its run, and its result. */
+import { fromText, toText } from "../base/bytes.ts";
+import { ShellError } from "../base/errors.ts";
+import { openPath } from "../descriptors/open.ts";
+import { KernelFile, type OpenFile } from "../descriptors/open-file.ts";
+import type { Control, Outcome } from "../route/attempt.ts";
+import { OWN_FAILURE, ToolError } from "../route/failure.ts";
+import { route } from "../route/route.ts";
+import { Routing } from "../route/routing.ts";
+import { redact } from "../route/stages/redact.ts";
+import { variableText } from "../shell/settings.ts";
+import type { Shell } from "../shell/shell.ts";
+import { describeSignal, Signal, signalName } from "../sys/signals.ts";
+import { Collector } from "./collector.ts";
+import { Connections } from "./connections.ts";
+import type { EmbeddedShell } from "./embedded-shell.ts";
+import type { Settings } from "./options.ts";
+import { asResult } from "./result.ts";
+import { readableFrom } from "./streams.ts";
+import type { Script } from "./template.ts";
+import type { Result } from "./types.ts";
+
+/** A log that fails is the reason of the error, and is not printed. */
+class QuietRouting extends Routing {
+  failure: string | undefined;
+
+  override fail(message: string): void {
+    this.hasFailed = true;
+    this.failure ??= message;
+  }
+}
+
+/** Where a call gets its shell. */
+export interface ShellSupply {
+  /** Whether the shell goes on after the call. */
+  readonly isLasting: boolean;
+  take(): EmbeddedShell;
+}
+
+export interface Verdict {
+  readonly result: Result;
+  /** Set if it failed. */
+  readonly reason?: string;
+  readonly cause?: unknown;
+}
+
+export class Call {
+  readonly stdout: Collector;
+  private readonly stderr: Collector;
+  private readonly all: Collector | undefined;
+  private readonly control: Control;
+  private routing: QuietRouting | undefined;
+  private pipeStatus: readonly number[] = [];
+  private command: string;
+  private killedWith: number | undefined;
+  private isCanceled = false;
+  private isOver = false;
+  private thrown: { error: unknown } | undefined;
+  /** Set while something other than the script may keep the call waiting. */
+  private stopWaiting = (): void => {};
+
+  constructor(
+    private readonly script: Script,
+    private readonly settings: Settings,
+  ) {
+    const collector = (name: string) =>
+      new Collector(name, settings.maxBuffer, () => this.routing?.temporaryFolder ?? "/tmp/");
+    [this.stdout, this.stderr, this.all] = [
+      collector("stdout"),
+      collector("stderr"),
+      settings.options.all ? collector("all") : undefined,
+    ];
+    this.control = { end: undefined, mayEnd: true };
+    this.command = script.command;
+  }
+
+  kill(signal: number): boolean {
+    if (this.isOver) return false;
+    this.killedWith ??= signal;
+    this.routing?.stop(signal);
+    this.control.end?.(signal);
+    this.stopWaiting();
+    return true;
+  }
+
+  /** Never rejects for anything that the script does. */
+  async run(supply: ShellSupply): Promise<Verdict> {
+    const { cancelSignal } = this.settings.options;
+    const start = performance.now();
+    const cancel = (): void => {
+      this.isCanceled = this.kill(Signal.SIGTERM);
+    };
+    if (cancelSignal?.aborted) cancel();
+    cancelSignal?.addEventListener("abort", cancel);
+    // Waits for the kernel do not keep the process alive, so that a job left in the background does not either.
+    const keepAlive = setInterval(() => {}, 2 ** 30);
+    let outcome: Outcome = { status: OWN_FAILURE };
+    let ownFailure: string | undefined;
+    try {
+      outcome = await this.runIn(supply);
+    } catch (error) {
+      if (!(error instanceof ToolError || error instanceof ShellError)) throw error;
+      ownFailure = error.message;
+    } finally {
+      this.isOver = true;
+      clearInterval(keepAlive);
+      cancelSignal?.removeEventListener("abort", cancel);
+      for (const collector of [this.stdout, this.stderr, this.all]) collector?.close();
+    }
+    return this.verdict(outcome, ownFailure ?? this.routing?.failure, performance.now() - start);
+  }
+
+  private async runIn(supply: ShellSupply): Promise<Outcome> {
+    const { script, settings } = this;
+    const embedded = supply.take();
+    const noteError = (error: unknown): void => {
+      this.thrown ??= { error };
+    };
+    embedded.onError = noteError;
+    const connections = new Connections(noteError);
+    const outer = embedded.shell.fork();
+    // A retry of a lone call starts from a new shell, as `fdsh run --retry` does.
+    const used = [embedded];
+    let outcome: Outcome;
+    try {
+      this.command = redacted(script.command, settings, outer);
+      if (this.killedWith) return { status: 128 + this.killedWith, signal: this.killedWith };
+      this.connect(outer, connections);
+      let attempts = 0;
+      const work = async (routed: Shell): Promise<number> => {
+        if (this.killedWith) {
+          routed.killedBy = this.killedWith;
+          return 0;
+        }
+        if (attempts++ > 0 && !supply.isLasting) used.push(Object.assign(supply.take(), { onError: noteError }));
+        const current = used[used.length - 1];
+        try {
+          return await current.runIn(routed, current.attach(script, connections), script, !supply.isLasting);
+        } finally {
+          current.detach();
+          this.pipeStatus = [current.shell.pipeStatus].flat();
+        }
+      };
+      this.routing = new QuietRouting(outer, settings.routing, "fdsh");
+      outcome = await route(this.routing, {
+        work,
+        title: fromText(this.command),
+        keeping: this.keeping(),
+        control: this.control,
+      });
+    } finally {
+      outer.dispose();
+      for (const each of used) {
+        // A job would die of SIGPIPE at its next line of output, so that is read and thrown away.
+        for (const file of each.lateOutput.splice(0)) readableFrom(file).resume();
+        if (!supply.isLasting) each.dispose();
+      }
+      if (!supply.isLasting || this.killedWith) connections.stopSources();
+    }
+    const abandoned = new Promise<void>((resolve) => {
+      this.stopWaiting = resolve;
+    });
+    if (!this.killedWith && !outcome.timedOut) await Promise.race([connections.finish(), abandoned]);
+    return outcome;
+  }
+
+  /** Gives the shell that routing starts from its three streams. */
+  private connect(outer: Shell, connections: Connections): void {
+    const { options, routing } = this.settings;
+    const inherits = options.stdio === "inherit";
+    const isSeen = inherits || options.show || routing.quiet || routing.summary || routing.notify !== undefined;
+    const own = (fd: number): OpenFile => new KernelFile(fd, undefined, true);
+    const nothing = (): OpenFile => openPath(outer, "/dev/null", "read-write", outer) as OpenFile;
+    outer.table.set(0, options.input !== undefined ? connections.source(options.input) : inherits ? own(0) : nothing());
+    for (const fd of [1, 2]) outer.table.set(fd, isSeen ? own(fd) : undefined);
+    if (!isSeen && routing.retry) outer.table.set(2, nothing());
+  }
+
+  private keeping() {
+    const { stdout, stderr, all } = this;
+    const { options, routing } = this.settings;
+    const onRetry = (): void => {
+      for (const collector of [stdout, stderr, all]) collector?.reset();
+    };
+    return options.stdio === "inherit"
+      ? { all, show: true, onRetry }
+      : { stdout, stderr, all, show: options.show || routing.quiet, onRetry };
+  }
+
+  private verdict({ status, signal, timedOut }: Outcome, ownFailure: string | undefined, durationMs: number): Verdict {
+    const { stdout, stderr, all, isCanceled, thrown } = this;
+    const files = Object.entries({ stdout, stderr, all }).flatMap(([name, collector]) =>
+      collector?.path ? [[name, toText(collector.path)]] : [],
+    );
+    const name = signal ? (`SIG${signalName(signal)}` as NodeJS.Signals) : undefined;
+    let reason: string | undefined;
+    if (isCanceled) reason = "Command was canceled";
+    else if (timedOut) reason = `Command ${timedOut}`;
+    else if (thrown)
+      reason = `Command failed (${thrown.error instanceof Error ? thrown.error.message : String(thrown.error)})`;
+    else if (ownFailure !== undefined && status === OWN_FAILURE) reason = `Command failed (${toText(ownFailure)})`;
+    else if (signal) reason = `Command was killed with ${name} (${describeSignal(signal)})`;
+    else if (status !== 0) reason = `Command failed with exit code ${status}`;
+    const result = asResult({
+      stdout: stdout.text(),
+      stderr: stderr.text(),
+      all: all?.text(),
+      exitCode: thrown && status === 0 ? 1 : status,
+      pipeStatus: this.pipeStatus,
+      signal: name,
+      failed: reason !== undefined,
+      timedOut: timedOut !== undefined,
+      isCanceled,
+      isTruncated: files.length > 0,
+      overflowFiles: Object.fromEntries(files),
+      command: this.command,
+      durationMs,
+    });
+    return { result, reason, cause: isCanceled ? this.settings.options.cancelSignal?.reason : thrown?.error };
+  }
+}
+
+/** A secret that was interpolated must not come back in `command` or in an error's message. */
+function redacted(command: string, { routing }: Settings, shell: Shell): string {
+  if (!routing.redact && !routing.redactEnv) return command;
+  const secrets = (routing.redactEnv ?? []).flatMap((name) => variableText(shell, name)?.trimEnd() || []);
+  const stage = redact([...secrets, ...secrets.map((secret) => secret.replaceAll("'", "'\\''"))], routing.redact ?? []);
+  return toText(stage.push(fromText(command), 0) + stage.flush(0));
+}

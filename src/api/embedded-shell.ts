@@ -1,0 +1,171 @@
+/** A shell that lives inside someone else's process, for one call or for a session. */
+import { fileURLToPath } from "node:url";
+import { fromText } from "../base/bytes.ts";
+import { perform } from "../base/eventually.ts";
+import { BUILTINS } from "../builtins/index.ts";
+import { fdshBuiltin } from "../cli/subcommands.ts";
+import { KernelFile, type OpenFile } from "../descriptors/open-file.ts";
+import { orFail } from "../route/failure.ts";
+import type { Builtin } from "../shell/builtin.ts";
+import { reportSyntaxProblem } from "../shell/diagnostics.ts";
+import { EXIT, exitWith, NORMAL } from "../shell/flow.ts";
+import { openFolder } from "../shell/folders.ts";
+import { letReadersFinish } from "../shell/process-substitution.ts";
+import { Runtime } from "../shell/runtime.ts";
+import { runLines } from "../shell/script.ts";
+import { setOption } from "../shell/settings.ts";
+import { Shell } from "../shell/shell.ts";
+import { deliver } from "../shell/signals.ts";
+import { initialize } from "../shell/startup.ts";
+import { runExitTrap } from "../shell/traps.ts";
+import { printCommand } from "../syntax/print.ts";
+import { ScriptReader } from "../syntax/reader.ts";
+import { Open, PROCESS_FOLDER, processUmask, reopen } from "../sys/files.ts";
+import { prepareToWait } from "../sys/readiness.ts";
+import { Signal } from "../sys/signals.ts";
+import { builtinFor, commandForStage } from "./commands.ts";
+import type { Connections } from "./connections.ts";
+import { pathOf } from "./options.ts";
+import type { Script } from "./template.ts";
+import type { Command, ShellOptions } from "./types.ts";
+
+/** Attached streams wait in slots from here down, where scripts are unlikely to look. */
+const HIGHEST_ATTACHMENT_SLOT = 900;
+const STANDARD_SLOTS: ReadonlyMap<number, number> = new Map([0, 1, 2].map((fd) => [fd, fd]));
+const PROGRAM = fileURLToPath(new URL("fdsh.cjs", import.meta.url));
+const ALL_BUILTINS: ReadonlyMap<string, Builtin> = new Map(BUILTINS).set("fdsh", fdshBuiltin);
+
+export class EmbeddedShell {
+  readonly shell: Shell;
+  /** Told of what a JavaScript command throws during the current call. */
+  onError: (error: unknown) => void = () => {};
+  /** Read ends of the last call's output pipes, if jobs that it started may go on writing to them. */
+  lateOutput: KernelFile[] = [];
+  private readonly builtins = new Map(ALL_BUILTINS);
+  private readonly ownCommands = new Map<string, unknown>();
+  /** Which slots hold the call's stdin, stdout or stderr, so that an `exec 3>&1` means the next call's too. */
+  private callSlots = STANDARD_SLOTS;
+
+  constructor({ cwd, env, strict, commands = {} }: ShellOptions) {
+    prepareToWait();
+    const path = cwd === undefined ? "." : pathOf(cwd);
+    const folder = openFolder(PROCESS_FOLDER, path);
+    if (typeof folder === "number") throw orFail(folder, `cannot enter the folder ${path}`);
+    const needsThisProcess = (command: Parameters<typeof printCommand>[0]): boolean =>
+      this.ownCommands.size > 0 &&
+      printCommand(command)
+        .split(/[\s;|&()'"]+/)
+        .some((word) => this.ownCommands.has(word));
+    const runtime = new Runtime({ builtins: this.builtins, program: PROGRAM, ownsProcess: false, needsThisProcess });
+    const shell = new Shell(runtime, folder);
+    this.shell = shell;
+    shell.umask = processUmask();
+    shell.update({ pid: runtime.virtualPid(), name: "fdsh", inputFlag: "c", hostPid: process.pid });
+    const variables = Object.entries({ ...process.env, ...env });
+    initialize(
+      shell,
+      variables.flatMap(([name, value]) => (value === undefined ? [] : fromText(`${name}=${value}`))),
+      fromText(PROGRAM),
+    );
+    if (strict) for (const name of ["errexit", "nounset", "pipefail"] as const) setOption(shell, name, true);
+    for (const [name, command] of Object.entries(commands)) this.addCommand(fromText(name), command, command);
+  }
+
+  private addCommand(name: string, command: Command, given: unknown): string {
+    this.builtins.set(
+      name,
+      builtinFor(command, (error) => this.onError(error)),
+    );
+    this.ownCommands.set(name, given);
+    return name;
+  }
+
+  /** Gives each attachment a command's name or a slot's path. Returns the source that uses them. */
+  attach(script: Script, connections: Connections): string {
+    const { shell } = this;
+    const opened = new Map<unknown, string>();
+    const names = script.attachments.map(({ role, value }) => {
+      if (role === "stage") {
+        const known = [...this.ownCommands].find(([, given]) => given === value)?.[0];
+        return (
+          known ??
+          this.addCommand(
+            `${value.name.replace(/\W/g, "") || "stage"}.js@${this.ownCommands.size}`,
+            commandForStage(value),
+            value,
+          )
+        );
+      }
+      // One target for both streams must be one pipe, to keep their order and to be ended once.
+      const known = role === "target" ? opened.get(value) : undefined;
+      if (known) return known;
+      const file = role === "source" ? connections.source(value) : connections.target(value);
+      const slot = shell.table.firstFree(HIGHEST_ATTACHMENT_SLOT, -1);
+      shell.table.set(slot, file);
+      shell.attachedSlots = [...shell.attachedSlots, slot];
+      if (role === "target") opened.set(value, `/dev/fd/${slot}`);
+      return `/dev/fd/${slot}`;
+    });
+    return script.source(names);
+  }
+
+  detach(): void {
+    for (const slot of this.shell.attachedSlots) this.shell.table.set(slot, undefined);
+    this.shell.attachedSlots = [];
+  }
+
+  /**
+   * Runs source with the streams of `routed`, the subshell that routing has prepared, and as a part of
+   * its process tree. With `isLast`, the shell ends with it.
+   */
+  async runIn(routed: Shell, source: string, { problem }: Script, isLast: boolean): Promise<number> {
+    const { shell } = this;
+    const { table, runtime, facts } = shell;
+    const streams = [0, 1, 2].map((fd) => routed.table.get(fd));
+    for (const [fd, stream] of this.callSlots) table.set(fd, streams[stream]?.retain());
+    Object.assign(shell, { tree: routed.tree, scriptInput: streams[0], pendingSignals: [] });
+    shell.update({ foreignEnvironment: routed.facts.foreignEnvironment });
+    runtime.subshells.add(shell);
+    try {
+      if (problem) reportSyntaxProblem(shell, problem, "-c");
+      const status = problem ? 2 : await perform(runLines(shell, new ScriptReader(source), { origin: "-c", isLast }));
+      const hasExited = shell.flow === EXIT;
+      if (!hasExited) exitWith(shell, status);
+      if (isLast || hasExited) await runExitTrap(shell);
+      await shell.pendingOutput;
+      routed.killedBy = shell.killedBy;
+      shell.status = shell.exitStatus;
+      return shell.exitStatus;
+    } finally {
+      runtime.subshells.delete(shell);
+      this.letGoOf(streams);
+      shell.update({ foreignEnvironment: facts.foreignEnvironment });
+      Object.assign(shell, { flow: NORMAL, killedBy: undefined, program: undefined, tree: undefined });
+      if (isLast) table.clear();
+      await letReadersFinish(runtime);
+    }
+  }
+
+  private letGoOf(streams: readonly (OpenFile | undefined)[]): void {
+    const { table, jobs, program } = this.shell;
+    if (jobs.list.some(({ status }) => status === undefined)) {
+      const pipes = streams
+        .slice(1)
+        .filter((file) => file instanceof KernelFile && file.kind === "pipe" && file.fd > 2);
+      const readers = pipes.map((file) => reopen(file?.inKernel().fd ?? -1, Open.read | Open.nonBlocking));
+      this.lateOutput.push(...readers.filter((fd) => fd >= 0).map((fd) => new KernelFile(fd, "pipe")));
+    }
+    const slots = [...table.entries()]
+      .map(([fd, file]) => [fd, streams.indexOf(file)] as const)
+      .filter(([, stream]) => stream >= 0);
+    for (const [fd] of slots) table.set(fd, undefined);
+    // A program that took the shell's place has taken its table too.
+    this.callSlots = program ? STANDARD_SLOTS : new Map(slots);
+  }
+
+  /** Shell code that is still running in this process, such as an unread `<(…)`, must not keep it busy. */
+  dispose(): void {
+    for (const subshell of this.shell.runtime.subshells) deliver(subshell, Signal.SIGKILL);
+    this.shell.dispose();
+  }
+}

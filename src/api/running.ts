@@ -1,0 +1,76 @@
+/** The promise that a call returns, with its other ways to get the output. */
+import { toText } from "../base/bytes.ts";
+import { HIGHEST_SIGNAL, Signal, signalNumber } from "../sys/signals.ts";
+import type { Call, Verdict } from "./call.ts";
+import { LineChannel, LineSplitter } from "./lines.ts";
+import { describeValue } from "./options.ts";
+import { errorFor } from "./result.ts";
+import type { Result, Running } from "./types.ts";
+
+function signalFrom(given: NodeJS.Signals | number): number {
+  const signal = typeof given === "string" ? signalNumber(given) : given;
+  if (signal === undefined || !Number.isInteger(signal) || signal < 1 || signal > HIGHEST_SIGNAL) {
+    throw new TypeError(`${describeValue(given)} is not a signal`);
+  }
+  return signal;
+}
+
+/** `site` has the stack of the call, which is long gone when the command fails. */
+export function runningFor(call: Call, verdict: Promise<Verdict>, rejects: boolean, site: { stack?: string }): Running {
+  const callStack = (): string => site.stack?.replace(/^.*/, "") ?? "";
+  const settled = verdict.then(({ result, reason, cause }): Result => {
+    if (reason !== undefined && rejects) throw errorFor(result, reason, callStack(), cause);
+    return result;
+  });
+  const whole = async <T>(convert: (result: Result) => T): Promise<T> => {
+    const result = await settled;
+    if (call.stdout.channel) throw new TypeError("The output has gone to a for await loop, and was not kept");
+    const file = result.overflowFiles.stdout;
+    if (file) throw errorFor(result, `Command wrote more than maxBuffer (the whole stdout is in ${file})`, callStack());
+    return convert(result);
+  };
+  const json = <T>(result: Result): T => {
+    try {
+      return JSON.parse(result.stdout.replace(/^\ufeff/, ""));
+    } catch (error) {
+      throw errorFor(result, `Command did not write JSON (${(error as Error).message})`, callStack(), error);
+    }
+  };
+  const lines = (): string[] => {
+    const splitter = new LineSplitter();
+    return [...splitter.push(call.stdout.bytes()), ...splitter.flush()];
+  };
+
+  function iterate(): AsyncIterator<string> {
+    const { stdout } = call;
+    if (stdout.channel) throw new TypeError("The output of a command can be looped over only once");
+    if (stdout.path)
+      throw new RangeError(`The loop began after the output had outgrown maxBuffer: see ${toText(stdout.path)}`);
+    const channel = new LineChannel();
+    channel.write(stdout.bytes());
+    stdout.reset();
+    stdout.channel = channel;
+    const ended = settled.catch(() => {}).then(() => channel.close());
+    return (async function* () {
+      try {
+        yield* channel.read();
+        await settled;
+      } finally {
+        // Leaving the loop early is no failure.
+        channel.close();
+        call.kill(Signal.SIGTERM);
+        await ended;
+      }
+    })();
+  }
+
+  return Object.assign(settled, {
+    text: () => whole((result) => result.stdout),
+    json: <T>() => whole(json<T>),
+    lines: () => whole(lines),
+    // A copy, since a small Buffer shares its memory with others.
+    bytes: () => whole(() => new Uint8Array(call.stdout.bytes())),
+    kill: (signal: NodeJS.Signals | number = "SIGTERM") => call.kill(signalFrom(signal)),
+    [Symbol.asyncIterator]: iterate,
+  });
+}

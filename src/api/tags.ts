@@ -1,0 +1,90 @@
+import { toText } from "../base/bytes.ts";
+import { ToolError } from "../route/failure.ts";
+import { Call, type ShellSupply, type Verdict } from "./call.ts";
+import { EmbeddedShell } from "./embedded-shell.ts";
+import { checkSettings, NO_SETTINGS, type Settings, withOptions } from "./options.ts";
+import { runningFor } from "./running.ts";
+import { type Script, scriptFromString, scriptFromTemplate } from "./template.ts";
+import type { Options, Result, ResultWith, Running, Session, Tag } from "./types.ts";
+
+type Schedule = (call: Call, settings: Settings) => Promise<Verdict>;
+
+/** `entry` is the function that the user called, so that the stack starts in their code. */
+function start(script: Script, settings: Settings, schedule: Schedule, entry: (...args: never[]) => unknown): Running {
+  checkSettings(settings);
+  const site = {};
+  Error.captureStackTrace(site, entry);
+  const call = new Call(script, settings);
+  return runningFor(call, schedule(call, settings), settings.options.reject ?? true, site);
+}
+
+const inNewShell: Schedule = (call, { options }) =>
+  call.run({ isLasting: false, take: () => new EmbeddedShell(options) });
+
+function isTemplate(value: unknown): value is TemplateStringsArray {
+  return Array.isArray(value) && "raw" in value;
+}
+
+export function makeTag(settings: Settings): Tag {
+  const tag = (first: TemplateStringsArray | Options, ...values: unknown[]): Running | Tag =>
+    isTemplate(first)
+      ? start(scriptFromTemplate(first, values), settings, inNewShell, tag)
+      : makeTag(withOptions(settings, first));
+  return Object.assign(tag, { session: (options: Options = {}) => makeSession(withOptions(settings, options)) }) as Tag;
+}
+
+/**
+ * Runs shell source from a string, for tools and agents. Nothing in the string is escaped.
+ *
+ * @example
+ * const { all, exitCode } = await run(source, { all: true, reject: false, timeout: "2m" });
+ */
+export function run<const O extends Options = Record<never, never>>(
+  source: string,
+  options?: O,
+): Running<ResultWith<Result, O>> {
+  return start(scriptFromString(source), withOptions(NO_SETTINGS, options ?? {}), inNewShell, run) as Running<
+    ResultWith<Result, O>
+  >;
+}
+
+function makeSession(initial: Settings): Session {
+  let embedded: EmbeddedShell;
+  try {
+    embedded = new EmbeddedShell(initial.options);
+  } catch (error) {
+    throw error instanceof ToolError ? new Error(`Cannot start a session: ${toText(error.message)}`) : error;
+  }
+  let queue: Promise<unknown> = Promise.resolve();
+  let closed: Promise<void> | undefined;
+  const enqueue = (call: Call, supply: ShellSupply): Promise<Verdict> => {
+    const verdict = queue.then(() => call.run(supply));
+    queue = verdict.catch(() => {});
+    return verdict;
+  };
+  const schedule: Schedule = (call) =>
+    closed
+      ? Promise.reject(new Error("The session has been closed"))
+      : enqueue(call, { isLasting: true, take: () => embedded });
+  const close = (): Promise<void> => {
+    const { show, stdio } = initial.options;
+    const { timeout, killAfter } = initial.routing;
+    const last = new Call(scriptFromString(""), {
+      ...NO_SETTINGS,
+      options: { show, stdio },
+      routing: { timeout, killAfter },
+    });
+    closed ??= enqueue(last, { isLasting: false, take: () => embedded }).then(() => {});
+    return closed;
+  };
+  const withSettings = (settings: Settings): Session => {
+    const tag = (first: TemplateStringsArray | Options, ...values: unknown[]): Running | Session =>
+      isTemplate(first)
+        ? start(scriptFromTemplate(first, values), settings, schedule, tag)
+        : withSettings(withOptions(settings, first, true));
+    const runSource = (source: string, options: Options = {}): Running =>
+      start(scriptFromString(source), withOptions(settings, options, true), schedule, runSource);
+    return Object.assign(tag, { run: runSource, close }) as Session;
+  };
+  return withSettings(initial);
+}
