@@ -8,6 +8,7 @@ import { type Lines, withoutContinuations } from "./lines.ts";
 import { isIdentifier, splitAssignment } from "./names.ts";
 import { SyntaxProblem, skipBlanks, unexpectedToken, within } from "./problem.ts";
 import type { Dialect } from "./reader.ts";
+import { shifted, thinned, withSpan } from "./spans.ts";
 import { checkName, checkSeparator } from "./strictness.ts";
 import type * as Tree from "./tree.ts";
 import { type Mode, readDeferred, readWord } from "./words.ts";
@@ -41,7 +42,7 @@ export class Converter {
       const { command, background, pos } = statement;
       const body = this.command(command);
       checkSeparator(this.source, statement);
-      return background ? { kind: "background", line: this.lines.at(pos), body } : body;
+      return background ? this.placed({ kind: "background", line: this.lines.at(pos), body }, statement) : body;
     });
     const endsLine = statements.map(({ end }) => this.source[skipBlanks(this.source, end)] === "\n");
     return { kind: "list", commands, endsLine };
@@ -60,7 +61,15 @@ export class Converter {
     return result;
   }
 
+  private placed<const T extends object>(made: T, { pos, end }: { pos: number; end: number }): T {
+    return withSpan(made, this.dialect, pos, end);
+  }
+
   private command(node: Unbash.Statement["command"] | Unbash.CompoundList): Tree.Command {
+    return this.placed(this.construct(node), node);
+  }
+
+  private construct(node: Unbash.Statement["command"] | Unbash.CompoundList): Tree.Command {
     switch (node.type) {
       case "Command":
         return this.simple(node);
@@ -126,8 +135,8 @@ export class Converter {
   }
 
   private word({ text, pos }: { text: string; pos: number }, mode: Mode = "word"): Tree.Word {
-    const { aliases, extglob } = this.dialect;
-    return within(pos, () => readWord(text, { aliases, extglob, line: this.line }, mode));
+    const { aliases, extglob, origin } = shifted(this.dialect, pos);
+    return within(pos, () => readWord(text, { aliases, extglob, origin, line: this.line }, mode));
   }
 
   /** unbash always reads extended patterns, and bash only while `extglob` is on. */
@@ -157,8 +166,9 @@ export class Converter {
     return { kind: "simple", line, assignments, words, redirects: node.redirects.map((each) => this.redirect(each)) };
   }
 
-  private assignment({ text, name, index, append = false, value }: Unbash.Assignment): Tree.Assignment {
-    const head = { kind: "assignment", text, name, subscript: index?.text, append } as const;
+  private assignment(node: Unbash.Assignment): Tree.Assignment {
+    const { text, name, index, append = false, value } = node;
+    const head = this.placed({ kind: "assignment", text, name, subscript: index?.text, append }, node);
     if (value.type === "Word") return { ...head, value: this.argument(value, "value") };
     const elements = value.elements.map((element): Tree.ArrayElement => {
       const word = this.argument(element);
@@ -177,23 +187,19 @@ export class Converter {
     const variable = descriptor?.type === "FileDescriptorVariable" ? descriptor.name : undefined;
     if (node.type !== "HereDoc") {
       if (!node.target) throw unexpectedToken(this.source, node.end);
-      return { operator, fd, variable, target: this.word(node.target) };
+      return this.placed({ operator, fd, variable, target: this.word(node.target) }, node);
     }
     if (!node.delimiter) throw unexpectedToken(this.source, node.end);
     const { text: written, value, quoted } = node.delimiter;
     let text = quoted ? node.body.text : withoutContinuations(node.body.text);
     if (operator === "<<-") text = text.replace(/(^|\n)\t+/g, "$1");
     if (text !== "" && !text.endsWith("\n")) text += "\n";
+    const { origin } = shifted(this.dialect, node.body.pos);
     const parts: Tree.Part[] = quoted
       ? withBoundValues([{ kind: "text", text, quoted }])
-      : readDeferred(text, "document", { line: this.line });
-    return {
-      operator,
-      fd,
-      variable,
-      target: { kind: "word", text, parts },
-      delimiter: { text: written, value, quoted },
-    };
+      : readDeferred(text, "document", { line: this.line, origin: origin && thinned(origin, node.body.text, text) });
+    const target = this.placed({ kind: "word", text, parts }, node.body);
+    return this.placed({ operator, fd, variable, target, delimiter: { text: written, value, quoted } }, node);
   }
 
   private pipeline({ commands, operators, prefixes, pos }: Unbash.Pipeline): Tree.Pipeline {
@@ -204,7 +210,7 @@ export class Converter {
       if (stage.kind === "simple" || stage.kind === "redirected") {
         return { ...stage, redirects: [...stage.redirects, STDERR_TO_STDOUT] };
       }
-      return { kind: "redirected", line, body: stage, redirects: [STDERR_TO_STDOUT] };
+      return this.placed({ kind: "redirected", line, body: stage, redirects: [STDERR_TO_STDOUT] }, node);
     });
     const time = prefixes.find((prefix) => prefix.type === "Time");
     const negated = prefixes.filter((prefix) => prefix.type === "Negation").length % 2 === 1;
@@ -228,7 +234,8 @@ export class Converter {
       if (source[at] === "(") depth++;
       else if (source[at] === ")") depth--;
       if (depth >= 0 && source[at] !== ";") continue;
-      pieces.push(this.word({ text: source.slice(pos, at).trimStart() || "1", pos }, "arithmetic"));
+      const text = source.slice(pos, at).trimStart();
+      pieces.push(this.word({ text: text || "1", pos: at - text.length }, "arithmetic"));
       pos = at + 1;
     }
     if (pieces.length !== 3) throw new SyntaxProblem("syntax error: arithmetic expression required", node.pos);

@@ -1,4 +1,5 @@
 import { endOfBrackets, endOfPiece, findUnquoted } from "./extents.ts";
+import { shifted } from "./spans.ts";
 import type { Operation, Parameter } from "./tree.ts";
 import { type Mode, readParts, type WordContext } from "./words.ts";
 
@@ -37,7 +38,7 @@ export function readBracedParameter(written: string, mode: Mode, context: WordCo
     const listsKeys = indirect && (head.subscript === "@" || head.subscript === "*");
     return listsKeys ? build(head, { kind: "keys" }) : build(head, undefined, indirect);
   }
-  const operation = readOperation(head.rest, mode, context);
+  const operation = readOperation(head.rest, mode, shifted(context, written.length - head.rest.length));
   return operation && build(head, operation, indirect);
 }
 
@@ -46,23 +47,27 @@ function readOperation(text: string, mode: Mode, context: WordContext): Operatio
   const operator = text[colon ? 1 : 0];
   if (operator === "-" || operator === "=" || operator === "+" || operator === "?") {
     const operandMode = mode === "word" || mode === "value" ? mode : operator === "?" ? "word" : "operand";
-    return { kind: "default", operator, colon, operand: readParts(text.slice(colon ? 2 : 1), operandMode, context) };
+    const start = colon ? 2 : 1;
+    const operand = readParts(text.slice(start), operandMode, shifted(context, start));
+    return { kind: "default", operator, colon, operand };
   }
-  if (colon) return readSlice(text.slice(1), context);
+  if (colon) return readSlice(text.slice(1), shifted(context, 1));
   const doubled = text[1] === operator;
   const rest = text.slice(doubled ? 2 : 1);
+  const read = (start: number, end?: number) =>
+    readParts(rest.slice(start, end), "word", shifted(context, text.length - rest.length + start));
   switch (operator) {
     case "#":
     case "%":
-      return { kind: "remove", suffix: operator === "%", longest: doubled, pattern: readParts(rest, "word", context) };
+      return { kind: "remove", suffix: operator === "%", longest: doubled, pattern: read(0) };
     case "^":
     case ",":
     case "~":
-      return { kind: "case", operator, all: doubled, pattern: readParts(rest, "word", context) };
+      return { kind: "case", operator, all: doubled, pattern: read(0) };
     case "/": {
       const slash = findUnquoted(rest, "/", rest[0] === "/" ? 1 : 0);
-      const pattern = readParts(slash < 0 ? rest : rest.slice(0, slash), "word", context);
-      const replacement = slash < 0 ? [] : readParts(rest.slice(slash + 1), "word", context);
+      const pattern = read(0, slash < 0 ? undefined : slash);
+      const replacement = slash < 0 ? [] : read(slash + 1);
       return { kind: "replace", all: doubled, pattern, replacement };
     }
     case "@":
@@ -74,13 +79,14 @@ function readOperation(text: string, mode: Mode, context: WordContext): Operatio
 
 function readSlice(text: string, context: WordContext): Operation | undefined {
   if (text === "") return undefined;
-  const read = (piece: string) => readParts(piece, "arithmetic", context);
+  const read = (start: number, end?: number) =>
+    readParts(text.slice(start, end), "arithmetic", shifted(context, start));
   let openConditions = 0;
   for (let at = 0; at < text.length; at = (text[at] === "(" && endOfBrackets(text, at)) || endOfPiece(text, at)) {
     if (text[at] === "?") openConditions++;
     else if (text[at] === ":" && openConditions-- === 0) {
-      return { kind: "slice", offset: read(text.slice(0, at)), length: read(text.slice(at + 1)) };
+      return { kind: "slice", offset: read(0, at), length: read(at + 1) };
     }
   }
-  return { kind: "slice", offset: read(text) };
+  return { kind: "slice", offset: read(0) };
 }

@@ -9,6 +9,7 @@ import { readCondition } from "./conditions.ts";
 import { Converter } from "./convert.ts";
 import { Lines } from "./lines.ts";
 import { problemFrom, SyntaxProblem, skipBlanks, unexpectedToken } from "./problem.ts";
+import { type Origin, shifted } from "./spans.ts";
 import { checkName } from "./strictness.ts";
 import type { Command, List } from "./tree.ts";
 import { walkCommands } from "./walk.ts";
@@ -17,6 +18,8 @@ export interface Dialect {
   readonly aliases?: Aliases;
   /** Extended patterns are read unless this is false. */
   readonly extglob?: boolean;
+  /** Asks for spans. It cannot be used with aliases, which change the text. */
+  readonly origin?: Origin;
 }
 
 export interface CommandLine {
@@ -190,7 +193,8 @@ export class ScriptReader {
     const lastLine = lines.at(end - 1);
     let commands: List;
     try {
-      commands = new Converter(window.text, lines, dialect, lastLine).list(extent.statements);
+      const placed = shifted(dialect, this.consumed - window.start);
+      commands = new Converter(window.text, lines, placed, lastLine).list(extent.statements);
     } catch (error) {
       throw error instanceof SyntaxProblem ? this.place(error, window) : error;
     }

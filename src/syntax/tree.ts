@@ -1,6 +1,12 @@
 /** The checked tree. It is plain data, so that it can be sent to another process as JSON. */
+import type { Origin, Span } from "./spans.ts";
 
-export interface Word {
+export interface Spanned {
+  /** Set when the text was read with an `origin`, on whatever stands in it as written. */
+  readonly span?: Span;
+}
+
+export interface Word extends Spanned {
   readonly kind: "word";
   /** As written. */
   readonly text: string;
@@ -20,7 +26,7 @@ export type Part =
   | { readonly kind: "subscript"; readonly parts: readonly Part[] }
   | { readonly kind: "command"; readonly body: List }
   /** A command substitution that bash parses only when it runs: backticks, or one in a here-document. */
-  | { readonly kind: "deferred"; readonly source: string; readonly line: number }
+  | { readonly kind: "deferred"; readonly source: string; readonly line: number; readonly origin?: Origin }
   | { readonly kind: "process"; readonly direction: "<" | ">"; readonly body: List }
   /** Something that is an error only if it is expanded. */
   | { readonly kind: "invalid"; readonly message: string }
@@ -62,7 +68,7 @@ export type Operation =
     }
   | { readonly kind: "transform"; readonly operator: string };
 
-export interface Assignment {
+export interface Assignment extends Spanned {
   readonly kind: "assignment";
   readonly text: string;
   readonly name: string;
@@ -84,7 +90,7 @@ export interface ArrayElement {
 
 export type RedirectOperator = "<" | ">" | ">>" | ">|" | "<>" | "&>" | "&>>" | "<&" | ">&" | "<<" | "<<-" | "<<<";
 
-export interface Redirect {
+export interface Redirect extends Spanned {
   readonly operator: RedirectOperator;
   readonly fd?: number;
   /** For `{name}>`. */
@@ -95,7 +101,7 @@ export interface Redirect {
 }
 
 /** Each `line` is the one that bash reports for the command, which is not always its first. */
-export interface Simple {
+export interface Simple extends Spanned {
   readonly kind: "simple";
   readonly line: number;
   readonly assignments: readonly Assignment[];
@@ -104,14 +110,14 @@ export interface Simple {
   readonly redirects: readonly Redirect[];
 }
 
-export interface List {
+export interface List extends Spanned {
   readonly kind: "list";
   readonly commands: readonly Command[];
   /** For each command, whether a newline ends it. Only the printing of a substitution shows the difference. */
   readonly endsLine?: readonly boolean[];
 }
 
-export interface Pipeline {
+export interface Pipeline extends Spanned {
   readonly kind: "pipeline";
   readonly line: number;
   readonly stages: readonly Command[];
@@ -119,45 +125,45 @@ export interface Pipeline {
   readonly timed?: "default" | "posix";
 }
 
-export interface AndOr {
+export interface AndOr extends Spanned {
   readonly kind: "and-or";
   readonly commands: readonly Command[];
   /** `operators[i]` stands between commands i and i + 1. */
   readonly operators: readonly ("&&" | "||")[];
 }
 
-export interface Background {
+export interface Background extends Spanned {
   readonly kind: "background";
   readonly line: number;
   readonly body: Command;
 }
 
-export interface Coprocess {
+export interface Coprocess extends Spanned {
   readonly kind: "coproc";
   readonly line: number;
   readonly name: string;
   readonly body: Command;
 }
 
-export interface Group {
+export interface Group extends Spanned {
   readonly kind: "group";
   readonly body: List;
 }
 
-export interface Subshell {
+export interface Subshell extends Spanned {
   readonly kind: "subshell";
   readonly line: number;
   readonly body: List;
 }
 
-export interface Redirected {
+export interface Redirected extends Spanned {
   readonly kind: "redirected";
   readonly line: number;
   readonly body: Command;
   readonly redirects: readonly Redirect[];
 }
 
-export interface If {
+export interface If extends Spanned {
   readonly kind: "if";
   readonly condition: List;
   readonly consequent: List;
@@ -165,14 +171,14 @@ export interface If {
   readonly alternative?: List;
 }
 
-export interface While {
+export interface While extends Spanned {
   readonly kind: "while";
   readonly until: boolean;
   readonly condition: List;
   readonly body: List;
 }
 
-export interface For {
+export interface For extends Spanned {
   readonly kind: "for" | "select";
   readonly line: number;
   readonly name: string;
@@ -180,7 +186,7 @@ export interface For {
   readonly body: List;
 }
 
-export interface ArithmeticFor {
+export interface ArithmeticFor extends Spanned {
   readonly kind: "arithmetic-for";
   readonly line: number;
   readonly start: Word;
@@ -189,7 +195,7 @@ export interface ArithmeticFor {
   readonly body: List;
 }
 
-export interface Case {
+export interface Case extends Spanned {
   readonly kind: "case";
   readonly line: number;
   readonly subject: Word;
@@ -202,7 +208,7 @@ export interface CaseClause {
   readonly terminator: ";;" | ";&" | ";;&";
 }
 
-export interface Conditional {
+export interface Conditional extends Spanned {
   readonly kind: "conditional";
   readonly line: number;
   readonly condition: Condition;
@@ -214,13 +220,13 @@ export type Condition =
   | { readonly kind: "&&" | "||"; readonly operands: readonly Condition[] }
   | { readonly kind: "not" | "parentheses"; readonly operand: Condition };
 
-export interface Arithmetic {
+export interface Arithmetic extends Spanned {
   readonly kind: "arithmetic";
   readonly line: number;
   readonly expression: Word;
 }
 
-export interface FunctionDefinition {
+export interface FunctionDefinition extends Spanned {
   readonly kind: "function";
   readonly line: number;
   readonly endLine: number;

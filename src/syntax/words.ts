@@ -15,6 +15,7 @@ import {
 import { readBracedParameter } from "./parameters.ts";
 import { SyntaxProblem, unexpectedToken, unmatched, within } from "./problem.ts";
 import { type Dialect, parseWhole } from "./reader.ts";
+import { shifted, thinned, withSpan } from "./spans.ts";
 import type { List, Part, Word } from "./tree.ts";
 
 export type Mode =
@@ -47,7 +48,7 @@ const SHORT_PARAMETER = /[A-Za-z_](?:\w|(?:\\\n)+\w)*|[\d@*#?$!-]/y;
 const ASSIGNMENT_START = /^[A-Za-z_]\w*(?:\[[^\]]*\])?\+?=/;
 
 export function readWord(text: string, context: WordContext, mode: Mode = "word"): Word {
-  return { kind: "word", text, parts: readParts(text, mode, context) };
+  return withSpan<Word>({ kind: "word", text, parts: readParts(text, mode, context) }, context, 0, text.length);
 }
 
 export function readParts(text: string, mode: Mode, context: WordContext): Part[] {
@@ -113,7 +114,7 @@ class WordReader {
   }
 
   private nested(start: number, end: number, mode: Mode): Part[] {
-    return within(start, () => readParts(this.text.slice(start, end), mode, this.context));
+    return within(start, () => readParts(this.text.slice(start, end), mode, shifted(this.context, start)));
   }
 
   private readSpecial(char: string): boolean {
@@ -140,7 +141,7 @@ class WordReader {
         if (!this.unquoted || text[at + 1] !== "(") return false;
         const end = endOfSubstitution(text, at + 1);
         const body = within(at + 2, () =>
-          parseSubstitution(text.slice(at + 2, end - 1), this.context.line, this.context),
+          parseSubstitution(text.slice(at + 2, end - 1), this.context.line, shifted(this.context, at + 2)),
         );
         return this.add({ kind: "process", direction: char === "<" ? "<" : ">", body }, end);
       }
@@ -163,15 +164,18 @@ class WordReader {
     // Here the quotes were already matched once, as part of the text around.
     if (!this.unquoted && !this.text.includes('"', open + 1)) return this.addText("", true, open + 1);
     const end = endOfDoubleQuotes(this.text, open);
-    const reader = new WordReader(this.text.slice(open + 1, end - 1), "double", this.context, this.mode === "operand");
+    const context = shifted(this.context, open + 1);
+    const reader = new WordReader(this.text.slice(open + 1, end - 1), "double", context, this.mode === "operand");
     return this.add({ kind: "double", parts: within(open + 1, () => reader.read()) }, end);
   }
 
   private readBackticks(): boolean {
     const end = endOfEscapedQuotes(this.text, this.at);
     const escapes = this.mode === "double" ? /\\([$`\\"])/g : /\\([$`\\])/g;
-    const source = this.text.slice(this.at + 1, end - 1).replace(escapes, "$1");
-    return this.add({ kind: "deferred", source, line: this.context.line }, end);
+    const written = this.text.slice(this.at + 1, end - 1);
+    const source = written.replace(escapes, "$1");
+    const { line, origin } = shifted(this.context, this.at + 1);
+    return this.add({ kind: "deferred", source, line, origin: origin && thinned(origin, written, source) }, end);
   }
 
   private readDollar(): boolean {
@@ -183,7 +187,7 @@ class WordReader {
       case "{": {
         const end = endOfParameter(text, open);
         const inner = text.slice(open + 1, end - 1);
-        const part = within(open + 1, () => readBracedParameter(inner, this.mode, context));
+        const part = within(open + 1, () => readBracedParameter(inner, this.mode, shifted(context, open + 1)));
         const shown = this.mode === "double" || this.mode === "document" || this.unquoted ? text : `\${${inner}}`;
         return this.add(part ?? { kind: "invalid", message: `${shown}: bad substitution` }, end);
       }
@@ -223,10 +227,11 @@ class WordReader {
     }
     const end = endOfSubstitution(text, open);
     const source = text.slice(open + 1, end - 1);
-    if (context.deferred) return this.add({ kind: "deferred", source, line: context.line }, end);
+    const inner = shifted(context, open + 1);
+    if (context.deferred) return this.add({ kind: "deferred", source, line: context.line, origin: inner.origin }, end);
     // bash counts the lines of a substitution from its first command.
     const blankLines = source.slice(0, source.search(/\S|$/)).split("\n").length - 1;
-    const body = within(open + 1, () => parseSubstitution(source, context.line - blankLines, context));
+    const body = within(open + 1, () => parseSubstitution(source, context.line - blankLines, inner));
     return this.add({ kind: "command", body }, end);
   }
 
