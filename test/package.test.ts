@@ -34,7 +34,8 @@ function freshCopy(name: string): string {
   return folder;
 }
 
-const CONSUMER = 'import { version } from "fdsh";\nconsole.log(version.trim());\n';
+const CONSUMER =
+  'import { $, version } from "fdsh";\nconsole.log(await $`{ echo ${version} | cat; } & wait`.text());\n';
 
 async function expectToWorkWhenInstalled(name: string, source: string): Promise<void> {
   const project = join(scratch, name);
@@ -47,7 +48,8 @@ async function expectToWorkWhenInstalled(name: string, source: string): Promise<
   const script = '{ echo "$1" | tr a-z A-Z; } & wait';
   expect(await inFolder(project, "node_modules/.bin/fdsh", "-c", script, "name", "works")).toBe("WORKS\n");
 
-  for (const file of ["use.js", "use.ts"]) writeFileSync(join(project, file), CONSUMER);
+  writeFileSync(join(project, "use.js"), CONSUMER);
+  cpSync(join(ROOT, "test/fixtures/library-types.ts"), join(project, "use.ts"));
   expect(await inFolder(project, process.execPath, "use.js")).toBe(`${version}\n`);
   const options = ["--noEmit", "--strict", "--module", "nodenext", "--typeRoots", join(ROOT, "node_modules/@types")];
   expect(await inFolder(project, join(ROOT, "node_modules/.bin/tsc"), ...options, "--types", "node", "use.ts")).toBe(

@@ -2,8 +2,8 @@
 import { fromText, toText } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { openPath } from "../descriptors/open.ts";
-import { KernelFile, type OpenFile } from "../descriptors/open-file.ts";
-import type { Control, Outcome } from "../route/attempt.ts";
+import type { OpenFile } from "../descriptors/open-file.ts";
+import { type Control, type Outcome, STOPPING } from "../route/attempt.ts";
 import { OWN_FAILURE, ToolError } from "../route/failure.ts";
 import { route } from "../route/route.ts";
 import { Routing } from "../route/routing.ts";
@@ -15,8 +15,8 @@ import { Collector } from "./collector.ts";
 import { Connections } from "./connections.ts";
 import type { EmbeddedShell } from "./embedded-shell.ts";
 import type { Settings } from "./options.ts";
+import { afterOwnOutput, borrowedStream, streamForPrograms } from "./own-streams.ts";
 import { asResult } from "./result.ts";
-import { readableFrom } from "./streams.ts";
 import type { Script } from "./template.ts";
 import type { Result } from "./types.ts";
 
@@ -48,7 +48,7 @@ export class Call {
   readonly stdout: Collector;
   private readonly stderr: Collector;
   private readonly all: Collector | undefined;
-  private readonly control: Control;
+  private readonly control: Control = { signal: undefined };
   private routing: QuietRouting | undefined;
   private pipeStatus: readonly number[] = [];
   private command: string;
@@ -70,23 +70,24 @@ export class Call {
       collector("stderr"),
       settings.options.all ? collector("all") : undefined,
     ];
-    this.control = { end: undefined, mayEnd: true };
     this.command = script.command;
   }
 
   kill(signal: number): boolean {
     if (this.isOver) return false;
-    this.killedWith ??= signal;
-    this.routing?.stop(signal);
-    this.control.end?.(signal);
-    this.stopWaiting();
+    if (STOPPING.includes(signal)) {
+      this.killedWith ??= signal;
+      this.routing?.stop(signal);
+      this.stopWaiting();
+    }
+    this.control.signal?.(signal);
     return true;
   }
 
-  /** Never rejects for anything that the script does. */
-  async run(supply: ShellSupply): Promise<Verdict> {
+  /** Never rejects for anything that the script does. It starts at once, or after `turn`. */
+  async run(supply: ShellSupply, turn?: Promise<void>): Promise<Verdict> {
     const { cancelSignal } = this.settings.options;
-    const start = performance.now();
+    let start = performance.now();
     const cancel = (): void => {
       this.isCanceled = this.kill(Signal.SIGTERM);
     };
@@ -97,6 +98,10 @@ export class Call {
     let outcome: Outcome = { status: OWN_FAILURE };
     let ownFailure: string | undefined;
     try {
+      if (turn) {
+        await this.unlessKilled(turn);
+        start = performance.now();
+      }
       outcome = await this.runIn(supply);
     } catch (error) {
       if (!(error instanceof ToolError || error instanceof ShellError)) throw error;
@@ -116,14 +121,14 @@ export class Call {
     const noteError = (error: unknown): void => {
       this.thrown ??= { error };
     };
-    embedded.onError = noteError;
-    const connections = new Connections(noteError);
+    const connections = new Connections(noteError, embedded.targets);
     const outer = embedded.shell.fork();
     // A retry of a lone call starts from a new shell, as `fdsh run --retry` does.
     const used = [embedded];
     let outcome: Outcome;
     try {
       this.command = redacted(script.command, settings, outer);
+      if (this.isSeen) await this.unlessKilled(afterOwnOutput());
       if (this.killedWith) return { status: 128 + this.killedWith, signal: this.killedWith };
       this.connect(outer, connections);
       let attempts = 0;
@@ -132,12 +137,15 @@ export class Call {
           routed.killedBy = this.killedWith;
           return 0;
         }
-        if (attempts++ > 0 && !supply.isLasting) used.push(Object.assign(supply.take(), { onError: noteError }));
+        if (attempts++ > 0 && !supply.isLasting) used.push(supply.take());
         const current = used[used.length - 1];
+        current.onError = noteError;
+        this.stdout.channel?.holdBack(true);
         try {
           return await current.runIn(routed, current.attach(script, connections), script, !supply.isLasting);
         } finally {
           current.detach();
+          this.stdout.channel?.holdBack(false);
           this.pipeStatus = [current.shell.pipeStatus].flat();
         }
       };
@@ -150,26 +158,33 @@ export class Call {
       });
     } finally {
       outer.dispose();
-      for (const each of used) {
-        // A job would die of SIGPIPE at its next line of output, so that is read and thrown away.
-        for (const file of each.lateOutput.splice(0)) readableFrom(file).resume();
-        if (!supply.isLasting) each.dispose();
-      }
+      if (!supply.isLasting) for (const each of used) each.dispose();
       if (!supply.isLasting || this.killedWith) connections.stopSources();
     }
-    const abandoned = new Promise<void>((resolve) => {
-      this.stopWaiting = resolve;
-    });
-    if (!this.killedWith && !outcome.timedOut) await Promise.race([connections.finish(), abandoned]);
+    if (!outcome.timedOut) await this.unlessKilled(connections.finish());
     return outcome;
+  }
+
+  private unlessKilled(wait: Promise<unknown>): Promise<unknown> {
+    return new Promise<unknown>((resolve, reject) => {
+      this.stopWaiting = () => resolve(undefined);
+      if (this.killedWith) this.stopWaiting();
+      wait.then(resolve, reject);
+    });
+  }
+
+  /** Whether anything is written to the streams of the process. */
+  private get isSeen(): boolean {
+    const { options, routing } = this.settings;
+    return Boolean(options.stdio === "inherit" || options.show || routing.quiet || routing.summary || routing.notify);
   }
 
   /** Gives the shell that routing starts from its three streams. */
   private connect(outer: Shell, connections: Connections): void {
     const { options, routing } = this.settings;
     const inherits = options.stdio === "inherit";
-    const isSeen = inherits || options.show || routing.quiet || routing.summary || routing.notify !== undefined;
-    const own = (fd: number): OpenFile => new KernelFile(fd, undefined, true);
+    const { isSeen } = this;
+    const own = inherits || routing.notify ? streamForPrograms : borrowedStream;
     const nothing = (): OpenFile => openPath(outer, "/dev/null", "read-write", outer) as OpenFile;
     outer.table.set(0, options.input !== undefined ? connections.source(options.input) : inherits ? own(0) : nothing());
     for (const fd of [1, 2]) outer.table.set(fd, isSeen ? own(fd) : undefined);

@@ -4,7 +4,7 @@ import { fromText } from "../base/bytes.ts";
 import { perform } from "../base/eventually.ts";
 import { BUILTINS } from "../builtins/index.ts";
 import { fdshBuiltin } from "../cli/subcommands.ts";
-import { KernelFile, type OpenFile } from "../descriptors/open-file.ts";
+import type { OpenFile } from "../descriptors/open-file.ts";
 import { orFail } from "../route/failure.ts";
 import type { Builtin } from "../shell/builtin.ts";
 import { reportSyntaxProblem } from "../shell/diagnostics.ts";
@@ -18,14 +18,16 @@ import { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
 import { initialize } from "../shell/startup.ts";
 import { runExitTrap } from "../shell/traps.ts";
-import { printCommand } from "../syntax/print.ts";
 import { ScriptReader } from "../syntax/reader.ts";
-import { Open, PROCESS_FOLDER, processUmask, reopen } from "../sys/files.ts";
+import { PROCESS_FOLDER, processUmask } from "../sys/files.ts";
+import { watchWithSocket } from "../sys/loop-watch.ts";
+import { releaseSparePipe } from "../sys/peek.ts";
 import { prepareToWait } from "../sys/readiness.ts";
 import { Signal } from "../sys/signals.ts";
 import { builtinFor, commandForStage } from "./commands.ts";
-import type { Connections } from "./connections.ts";
+import type { Connections, OpenTarget } from "./connections.ts";
 import { pathOf } from "./options.ts";
+import { mayCall } from "./own-commands.ts";
 import type { Script } from "./template.ts";
 import type { Command, ShellOptions } from "./types.ts";
 
@@ -39,24 +41,24 @@ export class EmbeddedShell {
   readonly shell: Shell;
   /** Told of what a JavaScript command throws during the current call. */
   onError: (error: unknown) => void = () => {};
-  /** Read ends of the last call's output pipes, if jobs that it started may go on writing to them. */
-  lateOutput: KernelFile[] = [];
+  readonly targets = new Set<OpenTarget>();
   private readonly builtins = new Map(ALL_BUILTINS);
   private readonly ownCommands = new Map<string, unknown>();
   /** Which slots hold the call's stdin, stdout or stderr, so that an `exec 3>&1` means the next call's too. */
   private callSlots = STANDARD_SLOTS;
 
-  constructor({ cwd, env, strict, commands = {} }: ShellOptions) {
-    prepareToWait();
+  constructor({ cwd, env, strict, commands = {} }: ShellOptions, isReused = false) {
+    orFail(prepareToWait(watchWithSocket), "cannot wait for commands");
     const path = cwd === undefined ? "." : pathOf(cwd);
     const folder = openFolder(PROCESS_FOLDER, path);
     if (typeof folder === "number") throw orFail(folder, `cannot enter the folder ${path}`);
-    const needsThisProcess = (command: Parameters<typeof printCommand>[0]): boolean =>
-      this.ownCommands.size > 0 &&
-      printCommand(command)
-        .split(/[\s;|&()'"]+/)
-        .some((word) => this.ownCommands.has(word));
-    const runtime = new Runtime({ builtins: this.builtins, program: PROGRAM, ownsProcess: false, needsThisProcess });
+    const runtime = new Runtime({
+      builtins: this.builtins,
+      program: PROGRAM,
+      ownsProcess: false,
+      isReused,
+      needsThisProcess: (shell, command) => mayCall(this.ownCommands, Object.keys(commands).length > 0, shell, command),
+    });
     const shell = new Shell(runtime, folder);
     this.shell = shell;
     shell.umask = processUmask();
@@ -83,7 +85,7 @@ export class EmbeddedShell {
   /** Gives each attachment a command's name or a slot's path. Returns the source that uses them. */
   attach(script: Script, connections: Connections): string {
     const { shell } = this;
-    const opened = new Map<unknown, string>();
+    const opened = { source: new Map<unknown, string>(), target: new Map<unknown, string>() };
     const names = script.attachments.map(({ role, value }) => {
       if (role === "stage") {
         const known = [...this.ownCommands].find(([, given]) => given === value)?.[0];
@@ -96,14 +98,14 @@ export class EmbeddedShell {
           )
         );
       }
-      // One target for both streams must be one pipe, to keep their order and to be ended once.
-      const known = role === "target" ? opened.get(value) : undefined;
+      // A stream that is named twice must be one pipe, to keep its order and to be ended once.
+      const known = opened[role].get(value);
       if (known) return known;
       const file = role === "source" ? connections.source(value) : connections.target(value);
       const slot = shell.table.firstFree(HIGHEST_ATTACHMENT_SLOT, -1);
       shell.table.set(slot, file);
       shell.attachedSlots = [...shell.attachedSlots, slot];
-      if (role === "target") opened.set(value, `/dev/fd/${slot}`);
+      opened[role].set(value, `/dev/fd/${slot}`);
       return `/dev/fd/${slot}`;
     });
     return script.source(names);
@@ -131,7 +133,7 @@ export class EmbeddedShell {
       const status = problem ? 2 : await perform(runLines(shell, new ScriptReader(source), { origin: "-c", isLast }));
       const hasExited = shell.flow === EXIT;
       if (!hasExited) exitWith(shell, status);
-      if (isLast || hasExited) await runExitTrap(shell);
+      if ((isLast || hasExited) && !shell.program) await runExitTrap(shell);
       await shell.pendingOutput;
       routed.killedBy = shell.killedBy;
       shell.status = shell.exitStatus;
@@ -147,25 +149,20 @@ export class EmbeddedShell {
   }
 
   private letGoOf(streams: readonly (OpenFile | undefined)[]): void {
-    const { table, jobs, program } = this.shell;
-    if (jobs.list.some(({ status }) => status === undefined)) {
-      const pipes = streams
-        .slice(1)
-        .filter((file) => file instanceof KernelFile && file.kind === "pipe" && file.fd > 2);
-      const readers = pipes.map((file) => reopen(file?.inKernel().fd ?? -1, Open.read | Open.nonBlocking));
-      this.lateOutput.push(...readers.filter((fd) => fd >= 0).map((fd) => new KernelFile(fd, "pipe")));
-    }
+    const { table } = this.shell;
     const slots = [...table.entries()]
       .map(([fd, file]) => [fd, streams.indexOf(file)] as const)
       .filter(([, stream]) => stream >= 0);
     for (const [fd] of slots) table.set(fd, undefined);
-    // A program that took the shell's place has taken its table too.
-    this.callSlots = program ? STANDARD_SLOTS : new Map(slots);
+    this.callSlots = new Map(slots);
   }
 
-  /** Shell code that is still running in this process, such as an unread `<(…)`, must not keep it busy. */
+  /** Shell code that is still running in this process, such as an unread `<(…)`, must not keep it busy. Jobs go on. */
   dispose(): void {
-    for (const subshell of this.shell.runtime.subshells) deliver(subshell, Signal.SIGKILL);
+    const { subshells, jobShells } = this.shell.runtime;
+    const isInJob = (shell: Shell | undefined): boolean => !!shell && (jobShells.has(shell) || isInJob(shell.parent));
+    for (const subshell of subshells) if (!isInJob(subshell)) deliver(subshell, Signal.SIGKILL);
     this.shell.dispose();
+    releaseSparePipe();
   }
 }

@@ -28,6 +28,7 @@ export class LineChannel {
   private readonly splitter = new LineSplitter();
   private batches: string[][] = [];
   private isClosed = false;
+  private holdsBack = true;
   private wakeReader = (): void => {};
   private wakeWriter = (): void => {};
 
@@ -36,9 +37,16 @@ export class LineChannel {
     if (lines.length === 0) return undefined;
     this.batches.push(lines);
     this.wakeReader();
+    if (!this.holdsBack) return undefined;
     return new Promise((resolve) => {
       this.wakeWriter = resolve;
     });
+  }
+
+  /** Once the command has ended, the rest is no more than its pipes hold, and a stalled loop must not keep the call. */
+  holdBack(holds: boolean): void {
+    this.holdsBack = holds;
+    if (!holds) this.wakeWriter();
   }
 
   /** From now on nothing is taken in, and nobody waits. */

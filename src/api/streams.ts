@@ -56,7 +56,7 @@ export function asWritable(target: ByteTarget): Writable {
 }
 
 /** The streams of the process itself are never ended or destroyed. */
-export function belongsToProcess(stream: Readable | Writable): boolean {
+export function belongsToProcess(stream: object): boolean {
   const { fd } = stream as { fd?: unknown };
   return (typeof fd === "number" && fd <= 2) || (stream as { _isStdio?: boolean })._isStdio === true;
 }
@@ -122,14 +122,17 @@ export function readableFrom(file: KernelFile | undefined): Readable {
   });
 }
 
-/** Takes over the reference. */
-export function writableTo(file: OpenFile | undefined): Writable {
+/** Takes over the reference. With `anyChunk`, one that is not text or bytes is an error of the stream, and is not thrown. */
+export function writableTo(file: OpenFile | undefined, anyChunk = false): Writable {
   const waiter = new StreamWaiter();
   let pending: Promise<unknown> | undefined;
   return new Writable({
-    write(chunk: Buffer, _, done) {
+    ...(anyChunk && { objectMode: true, highWaterMark: 1 }),
+    write(chunk: unknown, _, done) {
+      const bytes = typeof chunk === "string" ? Buffer.from(chunk) : asBytes(chunk);
+      if (!bytes) return done(new TypeError(`a stream gave a chunk of type ${typeof chunk}, and not text or bytes`));
       const finish = (result: number): void => done(result < 0 ? new FileError(result) : null);
-      const result = file?.write(chunk, waiter) ?? -Errno.EBADF;
+      const result = file?.write(bytes, waiter) ?? -Errno.EBADF;
       if (typeof result === "number") finish(result);
       else pending = result.then(finish, () => done());
     },

@@ -1,17 +1,19 @@
 import { toText } from "../base/bytes.ts";
 import { ToolError } from "../route/failure.ts";
 import { Call, type ShellSupply, type Verdict } from "./call.ts";
+import { acceptStreams } from "./connections.ts";
 import { EmbeddedShell } from "./embedded-shell.ts";
 import { checkSettings, NO_SETTINGS, type Settings, withOptions } from "./options.ts";
 import { runningFor } from "./running.ts";
 import { type Script, scriptFromString, scriptFromTemplate } from "./template.ts";
-import type { Options, Result, ResultWith, Running, Session, Tag } from "./types.ts";
+import type { Only, Options, Result, ResultWith, Running, Session, Tag } from "./types.ts";
 
 type Schedule = (call: Call, settings: Settings) => Promise<Verdict>;
 
 /** `entry` is the function that the user called, so that the stack starts in their code. */
 function start(script: Script, settings: Settings, schedule: Schedule, entry: (...args: never[]) => unknown): Running {
   checkSettings(settings);
+  acceptStreams(script, settings);
   const site = {};
   Error.captureStackTrace(site, entry);
   const call = new Call(script, settings);
@@ -41,7 +43,7 @@ export function makeTag(settings: Settings): Tag {
  */
 export function run<const O extends Options = Record<never, never>>(
   source: string,
-  options?: O,
+  options?: Only<Options, O>,
 ): Running<ResultWith<Result, O>> {
   return start(scriptFromString(source), withOptions(NO_SETTINGS, options ?? {}), inNewShell, run) as Running<
     ResultWith<Result, O>
@@ -51,15 +53,15 @@ export function run<const O extends Options = Record<never, never>>(
 function makeSession(initial: Settings): Session {
   let embedded: EmbeddedShell;
   try {
-    embedded = new EmbeddedShell(initial.options);
+    embedded = new EmbeddedShell(initial.options, true);
   } catch (error) {
     throw error instanceof ToolError ? new Error(`Cannot start a session: ${toText(error.message)}`) : error;
   }
-  let queue: Promise<unknown> = Promise.resolve();
+  let queue: Promise<void> = Promise.resolve();
   let closed: Promise<void> | undefined;
   const enqueue = (call: Call, supply: ShellSupply): Promise<Verdict> => {
-    const verdict = queue.then(() => call.run(supply));
-    queue = verdict.catch(() => {});
+    const verdict = call.run(supply, queue);
+    queue = Promise.allSettled([queue, verdict]).then(() => {});
     return verdict;
   };
   const schedule: Schedule = (call) =>

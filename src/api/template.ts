@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { fromText, toText } from "../base/bytes.ts";
 import { INTEGER_TESTS } from "../shell/tests.ts";
 import { BindingError, bindValue, MOST_BOUND_VALUES, positionOf, requireIntegers } from "../syntax/bound.ts";
+import { cleanScript } from "../syntax/encoding.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
 import { parseWhole } from "../syntax/reader.ts";
 import type { Redirect, Simple } from "../syntax/tree.ts";
@@ -33,7 +34,7 @@ export function scriptFromString(source: string): Script {
   if (typeof source !== "string")
     throw new TypeError(`The shell source must be a string, not ${describeValue(source)}`);
   if (source.includes("\0")) throw new TypeError("The shell source holds a null character");
-  return { command: source, attachments: [], source: () => fromText(source) };
+  return { command: source, attachments: [], source: () => cleanScript(fromText(source)) };
 }
 
 function unusable(position: number, value: unknown, reason: string, strings: readonly string[]): TypeError {
@@ -53,6 +54,8 @@ function asWord(value: unknown): { text: string } | string {
   return value.includes("\0") ? "holds a null character" : { text: value };
 }
 
+const ARITHMETIC_COMMAND = /^(?:(?:command|builtin) )*(?:let |(?:declare|typeset|local) (?:-\w+ )*-[a-zA-Z]*i)/;
+
 /**
  * Notes the part played by each value that is a whole redirection target or command name, and checks the
  * arithmetic that the parser does not know as such.
@@ -60,7 +63,8 @@ function asWord(value: unknown): { text: string } | string {
 function survey(node: unknown, roles: Map<number, Attachment["role"]>): void {
   if (typeof node !== "object" || node === null) return;
   const { operator = "", target, kind, words } = node as Partial<Redirect & Simple>;
-  if (INTEGER_TESTS.has(operator) || (kind === "simple" && words?.[0]?.text === "let")) requireIntegers(words ?? node);
+  const commandLine = kind === "simple" ? words?.map(({ text }) => text).join(" ") : undefined;
+  if (INTEGER_TESTS.has(operator) || ARITHMETIC_COMMAND.test(commandLine ?? "")) requireIntegers(words ?? node);
   const role =
     kind === "simple" ? "stage" : operator === "<" ? "source" : /^(?:&?>>?|>\|)$/.test(operator) ? "target" : undefined;
   const position = role && positionOf((role === "stage" ? words?.[0] : target)?.text ?? "");

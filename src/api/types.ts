@@ -188,7 +188,7 @@ export interface Running<R extends Result = Result> extends Promise<R>, AsyncIte
   lines(): Promise<string[]>;
   /** stdout exactly as it was written. */
   bytes(): Promise<Uint8Array>;
-  /** Signals the command and all that it started, and follows with SIGKILL after `killAfter`. Gives `false` if it has ended. */
+  /** Signals the command and all that it started. After TERM, INT, HUP or QUIT, KILL follows at `killAfter`. Gives `false` if it has ended. */
   kill(signal?: NodeJS.Signals | number): boolean;
 }
 
@@ -199,22 +199,28 @@ export type ResultWith<R extends Result, O> = O extends { readonly all: true }
     ? Result
     : R;
 
+/** Options as given, of which none is unknown. */
+export type Only<Known, Given> = Given & object & { readonly [Name in Exclude<keyof Given, keyof Known>]: never };
+
 /** Runs shell code, as a template tag. */
 export interface Tag<R extends Result = Result> {
   (strings: TemplateStringsArray, ...values: readonly Value[]): Running<R>;
   /** A tag with these options on top of this one's. */
-  <const O extends Options>(options: O): Tag<ResultWith<R, O>>;
+  <const O extends Options>(options: Only<Options, O>): Tag<ResultWith<R, O>>;
   /** A tag that keeps its folder, variables, functions and descriptors from call to call. */
-  session<const O extends Options = Record<never, never>>(options?: O): Session<ResultWith<R, O>>;
+  session<const O extends Options = Record<never, never>>(options?: Only<Options, O>): Session<ResultWith<R, O>>;
 }
 
 /** One shell that lasts. Its calls run one at a time, in the order made. */
 export interface Session<R extends Result = Result> {
   (strings: TemplateStringsArray, ...values: readonly Value[]): Running<R>;
   /** The same session, with these options on top. */
-  <const O extends CallOptions>(options: O): Session<ResultWith<R, O>>;
+  <const O extends CallOptions>(options: Only<CallOptions, O>): Session<ResultWith<R, O>>;
   /** Runs shell source from a string. */
-  run<const O extends CallOptions = Record<never, never>>(source: string, options?: O): Running<ResultWith<R, O>>;
+  run<const O extends CallOptions = Record<never, never>>(
+    source: string,
+    options?: Only<CallOptions, O>,
+  ): Running<ResultWith<R, O>>;
   /** Waits for the calls made so far, runs any EXIT trap, and closes the session's files. */
   close(): Promise<void>;
 }

@@ -12,10 +12,13 @@ import { untilReady, type Waiter } from "./waiting.ts";
 const buffer = Buffer.allocUnsafeSlow(65536);
 const PEEK_BYTES = 16384;
 const SMALLEST_FILE_READ = 256;
+const BYTES_BETWEEN_TURNS = 8 << 20;
+const COST_OF_A_READ = 1024;
 
 /** What one pipe was last seen to hold, so that each line costs one call and not three. */
 let seen: { file: KernelFile; text: string; offset: number } | undefined;
 let fileReadBytes = SMALLEST_FILE_READ;
+let bytesUntilTurn = BYTES_BETWEEN_TURNS;
 
 /** Call when another process may read from the shell's pipes. */
 export function forgetLookahead(): void {
@@ -27,8 +30,14 @@ function lengthThrough(text: string, from: number, delimiter: string, most: numb
   return Math.min((found < 0 ? text.length : found + 1) - from, most);
 }
 
+/** Input that is always ready gives EAGAIN now and then too, so that signals and time limits get their turn. */
 function readText(file: KernelFile, count: number): string | number {
+  if (bytesUntilTurn <= 0) {
+    bytesUntilTurn = BYTES_BETWEEN_TURNS;
+    return -Errno.EAGAIN;
+  }
   const result = file.readNow(buffer, Math.min(count, buffer.length));
+  bytesUntilTurn -= Math.max(result, COST_OF_A_READ);
   return result < 0 ? result : buffer.toString("latin1", 0, result);
 }
 

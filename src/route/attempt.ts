@@ -10,23 +10,29 @@ import { watchLimits } from "./limits.ts";
 import type { Plan } from "./plan.ts";
 import { Pump } from "./pump.ts";
 import type { Routing } from "./routing.ts";
-import { PlainSource, pipeStreams, type Source } from "./sources.ts";
+import { closeSource, discardRest, PlainSource, pipeStreams, type Source } from "./sources.ts";
 import { Terminals } from "./terminals.ts";
 import type { Work } from "./work.ts";
 
 export const USUAL_KILL_AFTER_MS = 5000;
+/** The signals that ask a command to end. */
+export const STOPPING: readonly number[] = [
+  Signal.SIGINT,
+  Signal.SIGTERM,
+  Signal.SIGHUP,
+  Signal.SIGQUIT,
+  Signal.SIGKILL,
+];
 
 export interface Outcome extends Ending {
   /** Which time limit was reached, in words. */
   readonly timedOut?: string;
 }
 
-/** How a caller ends the command from outside. */
+/** For a caller that goes on after the command, and may signal it. */
 export interface Control {
-  /** Set while a command runs. It ends all that the command started, by KILL if the signal is not enough. */
-  end: ((signal: number) => void) | undefined;
-  /** Whether processes must be findable after their parents have gone. */
-  readonly mayEnd: boolean;
+  /** Set while a command runs. It reaches all that the command started, and KILL follows one that asks for an end. */
+  signal: ((signal: number) => void) | undefined;
 }
 
 function passOn(subshell: Shell, signal: number): void {
@@ -55,7 +61,7 @@ export async function filterInput(run: Routing, plan: Plan): Promise<Outcome> {
 export async function attempt(run: Routing, plan: Plan, work: Work, control?: Control): Promise<Outcome> {
   const { options } = run;
   const subshell = run.shell.fork();
-  const tree = new ProcessTree(subshell, Boolean(options.timeout || options.idleTimeout || control?.mayEnd));
+  const tree = new ProcessTree(subshell, Boolean(options.timeout || options.idleTimeout || control));
   let terminals: Terminals | undefined;
   let source: Source;
   try {
@@ -65,7 +71,8 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     subshell.dispose();
     throw error;
   }
-  const pump = new Pump(source);
+  // A job would die of SIGPIPE at its next line of output, so that is read and thrown away while the caller lasts.
+  const pump = new Pump(source, control ? discardRest : closeSource);
   let treeEnded: Promise<void> | undefined;
   let timedOut: string | undefined;
   const end = (signal: number): void => {
@@ -76,7 +83,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     timedOut = reason;
     end(Signal.SIGTERM);
   });
-  if (control) control.end = end;
+  if (control) control.signal = (signal) => (STOPPING.includes(signal) ? end(signal) : tree.signal(signal));
   const witness = new KeyboardWitness();
   // A script that calls the builtin in a loop should not pay for a second process each time.
   if (run.standsAlone) witness.start();
@@ -100,7 +107,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     await pumping;
     return timedOut ? { status: TIMED_OUT, signal: ending.signal, timedOut } : ending;
   } finally {
-    if (control) control.end = undefined;
+    if (control) control.signal = undefined;
     witness.stop();
     terminals?.close();
     tree.release();

@@ -17,7 +17,11 @@ export class Pump {
   private graceTimer: NodeJS.Timeout | undefined;
   private isDone = false;
 
-  constructor(private readonly source: Source) {}
+  /** `letGo` gets the source when the pump has stopped, which may be before its end. */
+  constructor(
+    private readonly source: Source,
+    private readonly letGo = closeSource,
+  ) {}
 
   async into(sink: Sink): Promise<void> {
     const { source } = this;
@@ -49,7 +53,7 @@ export class Pump {
       this.isDone = true;
       this.silentSince ??= performance.now();
       clearTimeout(this.graceTimer);
-      closeSource(source);
+      this.letGo(source);
     }
   }
 

@@ -5,7 +5,7 @@ import type { Shell } from "../shell/shell.ts";
 import { dropSignal, watchSignals } from "../shell/signals.ts";
 import { seekBy, seekTo } from "../sys/files.ts";
 import { Signal, signalName } from "../sys/signals.ts";
-import { attempt, type Control, filterInput, type Outcome } from "./attempt.ts";
+import { attempt, type Control, filterInput, type Outcome, STOPPING } from "./attempt.ts";
 import { OWN_FAILURE, ToolError } from "./failure.ts";
 import { lockFile } from "./files.ts";
 import { LONGEST_TIMER_MS } from "./limits.ts";
@@ -18,7 +18,6 @@ import type { Work } from "./work.ts";
 const USUAL_RETRY_DELAY_MS = 1000;
 /** Trying again will not help a command that is missing or cannot be run. */
 const FINAL_STATUSES = [126, 127];
-const STOPPING: readonly number[] = [Signal.SIGINT, Signal.SIGTERM, Signal.SIGHUP, Signal.SIGQUIT, Signal.SIGKILL];
 
 export interface Task {
   /** Undefined to filter standard input. */

@@ -149,6 +149,17 @@ export function closeSource(source: Source): void {
   for (const stream of STREAMS) source.close(stream);
 }
 
+/** Reads to the end in the background, slowly enough to cost little, and without keeping the process alive. */
+export function discardRest(source: Source): void {
+  const next = source.next();
+  if (next === "wait") {
+    const stop = source.watch(() => {
+      stop();
+      discardRest(source);
+    });
+  } else if (next !== "end") setTimeout(discardRest, 1, source).unref();
+}
+
 /** Puts a pipe in the subshell's slot for each of the streams. */
 export function pipeStreams(subshell: Shell, streams: readonly Stream[], ordered: boolean): Source {
   const inputs: Input[] = [];

@@ -4,6 +4,7 @@
  */
 import { after, type Eventually, inTurn } from "../base/eventually.ts";
 import { KernelFile } from "../descriptors/open-file.ts";
+import { environmentOf } from "../shell/launch.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { write } from "../sys/files.ts";
@@ -25,6 +26,18 @@ const SCREEN_SWITCH = /(\x1b\[\?(?:1049|1047|47)[hl])/;
 const LEAVE_FULL_SCREEN = "\x1b[m\x1b[?1049l\x1b[?25h\x1b[?1l\x1b>\x1b[?1000;1002;1003;1004;1006;2004l";
 /** How long a program gets to put the screen back after Ctrl-Z, before fdsh stops as well. */
 const SUSPEND_DELAY_MS = 100;
+
+/** Most programs colour nothing on a terminal of no known type. */
+const TERMINAL_TYPE = { TERM: "xterm" };
+/** With no keyboard, a pager would wait for ever. */
+const NO_PAGERS = { PAGER: "cat", GIT_PAGER: "cat", MANPAGER: "cat", SYSTEMD_PAGER: "cat" };
+
+/** For programs alone, and only what they would not get otherwise. */
+function supplyEnvironment(shell: Shell, values: Readonly<Record<string, string>>): void {
+  const known = environmentOf(shell).map((entry) => entry.split("=", 1)[0]);
+  const added = Object.entries(values).flatMap(([name, value]) => (known.includes(name) ? [] : `${name}=${value}`));
+  shell.update({ foreignEnvironment: [...added, ...shell.facts.foreignEnvironment] });
+}
 
 export class Terminals {
   readonly source: Source;
@@ -55,6 +68,7 @@ export class Terminals {
     const fd = Terminal.openForegroundTerminal();
     this.user = fd === undefined ? undefined : new KernelFile(fd, "device");
     this.resize();
+    supplyEnvironment(subshell, fd === undefined ? { ...TERMINAL_TYPE, ...NO_PAGERS } : TERMINAL_TYPE);
     if (fd === undefined) return;
     // Held until `close`, so that they can be looked at after the source has let go of them.
     for (const { file } of this.inputs) file.retain();

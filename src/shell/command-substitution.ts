@@ -91,6 +91,9 @@ function resultOf(shell: Shell, output: string, { status }: Ending): string {
 /** Where the caller cannot wait, the commands run in another process and this one blocks. */
 function substituteBlocking(shell: Shell, command: Command | undefined): string {
   if (!command) throw new ShellError("command substitution: syntax error", "line");
+  // It would stop the host's event loop, and the text may be an interpolated value.
+  if (shell.facts.hostPid)
+    throw new ShellError("a command substitution inside a value is not run by the library", "line");
   const { reader, writer } = openPipe();
   const subshell = forkForSubstitution(shell);
   subshell.table.set(1, writer);

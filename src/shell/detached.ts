@@ -102,8 +102,9 @@ export function startDetached(subshell: Shell, body: Command): Process {
     return launched ?? new Process(subshell.processId, ending);
   }
   try {
-    if (subshell.runtime.host.needsThisProcess?.(command)) {
+    if (subshell.runtime.host.needsThisProcess?.(subshell, command)) {
       const beside = subshell.fork(true);
+      subshell.runtime.jobShells.add(beside);
       return new Process(beside.processId, runToEnd(beside, compileOnce(command)));
     }
     subshell.program = adoptChild(subshell, spawnCopy(subshell, command));

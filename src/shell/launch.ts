@@ -25,7 +25,11 @@ export function environmentOf(shell: Shell): string[] {
   for (const [name, { exported, definition }] of shell.functions.entries()) {
     if (exported) entries.push(`BASH_FUNC_${name}%%=${printExportedFunction(definition.body)}`);
   }
-  return [...entries, ...shell.facts.foreignEnvironment];
+  const isOverridden = (entry: string): boolean => {
+    const start = entry.slice(0, entry.indexOf("=") + 1);
+    return entries.some((other) => other.startsWith(start));
+  };
+  return entries.concat(shell.facts.foreignEnvironment.filter((entry) => !isOverridden(entry)));
 }
 
 export function launchFrom(

@@ -123,9 +123,11 @@ function start(
   if (pid < 0) throw failureToRun(shell, path, pid);
   const child = adoptChild(shell, pid);
   if (takesOver) {
-    // The program alone holds the files now, so its neighbours see it close them.
-    shell.table.clear();
-    shell.traps = NO_TRAPS;
+    if (shell.parent || !runtime.host.isReused) {
+      // The program alone holds the files now, so its neighbours see it close them.
+      shell.table.clear();
+      shell.traps = NO_TRAPS;
+    }
     shell.program = child;
     if (shell.onLaunch) {
       shell.onLaunch(child);

@@ -21,13 +21,17 @@ export interface Host {
   /** Whether the script may set the process's signals, replace it and end it. */
   readonly ownsProcess: boolean;
   /** Whether a command calls something that exists only here, and so cannot be given a process of its own. */
-  readonly needsThisProcess?: (command: Command) => boolean;
+  readonly needsThisProcess?: (shell: Shell, command: Command) => boolean;
+  /** Whether the shell is used again after it has ended, and so keeps its files through `exec`. */
+  readonly isReused?: boolean;
 }
 
 /** What a shell and all of its subshells in this process have in common. */
 export class Runtime {
   /** The subshells that are running in this process. */
   readonly subshells = new Set<Shell>();
+  /** Those among them that are background jobs. */
+  readonly jobShells = new WeakSet<Shell>();
   readonly outputReaders = new Set<OutputReader>();
   /** One for each new fdsh process that is not yet running its commands. */
   readonly startups = new Set<Promise<void>>();

@@ -51,7 +51,7 @@ export const INITIAL_FACTS = {
   disabledBuiltins: [] as readonly string[],
   /** For the library: the process that runs the script, which the script must not signal. */
   hostPid: undefined as number | undefined,
-  /** Entries of the environment whose names no variable can have. Programs still get them. */
+  /** Entries of the environment that are no variables, such as those with unusable names. Programs still get them. */
   foreignEnvironment: [] as readonly string[],
 };
 

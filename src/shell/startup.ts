@@ -91,7 +91,7 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   set("IFS", " \t\n");
   set("OPTIND", 1, INTEGER);
   set("OPTERR", "1");
-  set("PPID", process.ppid, INTEGER | READONLY);
+  set("PPID", shell.facts.hostPid ?? process.ppid, INTEGER | READONLY);
   supply("UID", userId, INTEGER | READONLY);
   supply("EUID", effectiveUserId, INTEGER | READONLY);
   supply("PATH", () => DEFAULT_PATH);

@@ -3,7 +3,7 @@
  * through the parser in characters that mean nothing to it, and becomes quoted text in the tree.
  */
 import { ShellError } from "../base/errors.ts";
-import type { Part } from "./tree.ts";
+import type { Part, Redirect } from "./tree.ts";
 
 /** A value is a character that gives its position, its bytes moved up by 256, and `END`. */
 const FIRST_POSITION = 0x1000;
@@ -115,4 +115,25 @@ export function showBound(source: string): string {
     return piece;
   });
   return pieces.join("");
+}
+
+/**
+ * A here-document's own values written out, where quotes would be text. It gets a delimiter that no
+ * line of a value can be, and keeps the tabs of a value.
+ */
+export function withDocumentShown(redirect: Redirect): Redirect {
+  const { target, delimiter } = redirect;
+  if (!delimiter || !hasBound(target.text)) return redirect;
+  const own = new Set(target.parts.flatMap((part) => ("position" in part ? [part.position] : [])));
+  const text = target.text.split(BOUND).reduce((before, piece, index) => {
+    if (index % 2 === 0 || !own.has(positionOf(piece))) return before + piece;
+    const value = [decoded(piece)].flat().join(" ");
+    if (delimiter.quoted) return before + value;
+    // `${-:+}` is always empty. The value must not join a `$name`, a `$` or a backslash before it.
+    const closed = before.replace(/(?<!\\)((?:\\\\)*)([$\\])$/, "$1\\$2");
+    return closed + (/\$\w+$/.test(closed) ? "${-:+}" : "") + value.replace(/[$`\\]/g, "\\$&");
+  });
+  let value = delimiter.value;
+  while (text.split("\n").includes(value)) value += "_";
+  return { ...redirect, operator: "<<", target: { ...target, text }, delimiter: { ...delimiter, value, text: value } };
 }

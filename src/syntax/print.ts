@@ -1,5 +1,5 @@
 /** Commands as bash prints them, for `declare -f`, exported functions, `jobs` and BASH_COMMAND. */
-import { showBound } from "./bound.ts";
+import { showBound, withDocumentShown } from "./bound.ts";
 import { printWord } from "./print-word.ts";
 import type { Command, Condition, List, Redirect } from "./tree.ts";
 
@@ -110,8 +110,9 @@ class Printer {
     this.indent -= this.step;
   }
 
-  private redirects(redirects: readonly Redirect[], separator = " "): void {
-    if (redirects.length === 0) return;
+  private redirects(written: readonly Redirect[], separator = " "): void {
+    if (written.length === 0) return;
+    const redirects = written.map(withDocumentShown);
     this.text += separator + redirects.map(printRedirect).join(" ");
     this.followsDocument = false;
     this.documents.push(...redirects.filter((redirect) => redirect.delimiter));

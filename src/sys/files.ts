@@ -102,6 +102,11 @@ export function accessOf(fd: number): { readable: boolean; writable: boolean } {
   return { readable: mode !== Open.write, writable: mode !== Open.read };
 }
 
+export function isBlocking(fd: number): boolean {
+  const flags = statusFlags(fd);
+  return flags < 0 || (flags & Open.nonBlocking) === 0;
+}
+
 /** Only for a file that this process opened: the flag is shared with everyone who holds the file. */
 export function setBlocking(fd: number, blocking: boolean): void {
   const flags = statusFlags(fd);
@@ -126,12 +131,16 @@ export function duplicateTo(from: number, to: number): number {
   return checked(dup3(from, to, 0));
 }
 
+/** Moves a file to a number that is in use, and closes what was there. */
+export function replaceDescriptor(old: number, replacement: number): void {
+  dup3(replacement, old, O_CLOEXEC);
+  close(replacement);
+}
+
 /** Lets go of the file at 0, 1 or 2 but keeps the number taken, since Node may still write to it. */
 export function retireStandardDescriptor(fd: number): void {
   const nothing = open(PROCESS_FOLDER, "/dev/null", Open.readWrite);
-  if (nothing < 0) return;
-  dup3(nothing, fd, O_CLOEXEC);
-  close(nothing);
+  if (nothing >= 0) replaceDescriptor(fd, nothing);
 }
 
 /** A file with no name that holds these bytes, positioned at its start. */

@@ -1,4 +1,4 @@
-import { read } from "./files.ts";
+import { close, read } from "./files.ts";
 import { makePipe, type PipeEnds, tee } from "./pipes.ts";
 
 let spare: PipeEnds | undefined;
@@ -14,4 +14,10 @@ export function peekPipe(fd: number, into: Uint8Array, count = into.length): num
   // A pipe in packet mode gives one packet for each read, and the spare must be left empty.
   for (let done = 0; done < copied; ) done += read(spare.reader, done ? into.subarray(done) : into, copied - done);
   return copied;
+}
+
+/** For a thread that may end before its process does. */
+export function releaseSparePipe(): void {
+  if (spare) for (const fd of [spare.reader, spare.writer]) close(fd);
+  spare = undefined;
 }

@@ -5,7 +5,8 @@
  * Waits do not keep the process alive: whoever runs a script does that for as long as it runs.
  */
 import { O_CLOEXEC } from "./files.ts";
-import { checked, declare, koffi } from "./libc.ts";
+import { checked, declare } from "./libc.ts";
+import { type LoopWatch, watchWithKoffi } from "./loop-watch.ts";
 
 const epollCreate = declare("int epoll_create1(int flags)");
 const epollControl = declare("int epoll_ctl(int set, int operation, int fd, void *event)");
@@ -33,19 +34,18 @@ const request = new Int32Array(EVENT_WORDS);
 const reported = new Int32Array(EVENT_WORDS * BATCH);
 let set = -1;
 let dispatchPlanned = false;
-/** Held here because koffi closes a handle that is collected. */
-let loopHandle: ReturnType<typeof koffi.node.poll> | undefined;
 
-/** Call early: a script that has used up its descriptors must still be able to wait. */
-export function prepareToWait(): void {
-  if (loopHandle) return;
-  set = epollCreate(O_CLOEXEC);
-  loopHandle = koffi.node.poll(set, { readable: true }, () => {
+/** Call early: a script that has used up its descriptors must still be able to wait. May return an error. */
+export function prepareToWait(watch: LoopWatch = watchWithKoffi): number {
+  if (set >= 0) return set;
+  const made = checked(epollCreate(O_CLOEXEC));
+  if (made < 0) return made;
+  set = watch(made, () => {
     // Promises do not settle inside koffi's callback, and signals of the same turn must be seen first.
     if (!dispatchPlanned) setImmediate(dispatch);
     dispatchPlanned = true;
   });
-  loopHandle.unref();
+  return set;
 }
 
 function register(fd: number, waiting: Watcher[], operation: number): boolean {

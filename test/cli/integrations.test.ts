@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { INSTALL_LIBRARY } from "../support/library.ts";
 import { needs, ROOT } from "../support/machine.ts";
 import type { Files } from "../support/room.ts";
 import { run } from "../support/run.ts";
@@ -15,8 +16,6 @@ function example(page: string, marker: string): string {
 }
 
 const recipe = (marker: string): string => example("docs/integrations.md", marker);
-const INSTALL_LIBRARY =
-  'mkdir node_modules; ln -s "$(dirname "$(realpath "$(command -v fdsh)")")/.." node_modules/fdsh';
 
 async function output(script: string, files: Files = {}): Promise<string> {
   return (await run("bash", `exec 2>&1\n${script}`, { files, seconds: 120 })).stdout;

@@ -1,0 +1,46 @@
+/** Two ways to have Node's event loop call back for as long as an epoll set is readable. */
+import type * as Net from "node:net";
+import { close, replaceDescriptor } from "./files.ts";
+import { koffi } from "./libc.ts";
+import { makePipe } from "./pipes.ts";
+
+/** Takes over the descriptor, and returns the one to use from now on, or an error. */
+export type LoopWatch = (set: number, onReadable: () => void) => number;
+
+/** Held here because koffi closes a handle that is collected. */
+const handles: unknown[] = [];
+
+/**
+ * Quick to start, but koffi aborts the process if the set is readable while Node winds a thread down.
+ * So it is only for fdsh's own program, which leaves by `_exit`.
+ */
+export const watchWithKoffi: LoopWatch = (set, onReadable) => {
+  const handle = koffi.node.poll(set, { readable: true }, onReadable);
+  handle.unref();
+  handles.push(handle);
+  return set;
+};
+
+/**
+ * Safe at any exit, and closed with its thread. A socket is made on a pipe, and the set takes the pipe's
+ * number. Given no room to read into, libuv reports ENOBUFS each time that it is readable and goes on
+ * watching, and Node passes that to `destroy`.
+ */
+export const watchWithSocket: LoopWatch = (set, onReadable) => {
+  const { Socket }: typeof Net = require("node:net");
+  const ends = makePipe();
+  if (typeof ends === "number") {
+    close(set);
+    return ends;
+  }
+  const onread = { buffer: new Uint8Array(0), callback: () => true };
+  const socket = new Socket({ fd: ends.reader, writable: false, onread } as Net.SocketConstructorOpts);
+  socket.destroy = () => {
+    onReadable();
+    return socket;
+  };
+  socket.unref();
+  replaceDescriptor(ends.reader, set);
+  close(ends.writer);
+  return ends.reader;
+};
