@@ -3,11 +3,11 @@ import type { Eventually } from "../base/eventually.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import { assign } from "../expand/assign.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
-import { leadsTo, openFolder, physicalPath } from "../shell/folders.ts";
+import { leadsTo, openFolder, physicalPath, reportLostFolder } from "../shell/folders.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { nameOf } from "../state/names.ts";
-import { describeErrno, Errno } from "../sys/errno.ts";
+import { describeErrno } from "../sys/errno.ts";
 import { PROCESS_FOLDER } from "../sys/files.ts";
 import { kindOf } from "../sys/metadata.ts";
 import { takeFlags } from "./flags.ts";
@@ -37,7 +37,9 @@ function enter(shell: Shell, path: string, physical: boolean): number {
   if (typeof folder === "number") return folder;
   shell.folder.release();
   shell.folder = folder;
-  shell.update({ pwd: logical ?? physicalPath(folder) ?? whole });
+  const found = logical ?? physicalPath(folder);
+  if (found === undefined) reportLostFolder(shell, "chdir");
+  shell.update({ pwd: found ?? whole });
   assign(shell, nameOf("OLDPWD"), variableText(shell, "PWD") ?? pwd);
   assign(shell, nameOf("PWD"), shell.facts.pwd);
   return 0;
@@ -72,7 +74,6 @@ export const pwd: Builtin = (shell, args) => {
   const isStale = logical === "" || (shell.options.posix && !leadsTo(logical, shell.folder));
   const path = (mode ? mode === "P" : shell.options.physical) || isStale ? physicalPath(shell.folder) : logical;
   if (path !== undefined) return print(shell, `${path}\n`);
-  throw new BuiltinError(
-    `error retrieving current directory: getcwd: cannot access parent directories: ${describeErrno(Errno.ENOENT)}`,
-  );
+  reportLostFolder(shell, "pwd");
+  return 1;
 };

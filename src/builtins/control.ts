@@ -35,6 +35,7 @@ export const returnBuiltin: Builtin = (shell, args, name) => {
     throw new BuiltinError("can only `return' from a function or sourced script", 2);
   }
   shell.flow = RETURN;
+  shell.statusBeforeReturn = shell.status;
   return status;
 };
 

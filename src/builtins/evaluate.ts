@@ -11,7 +11,8 @@ import { reportArithmeticError } from "../shell/conditional.ts";
 import { EXIT } from "../shell/flow.ts";
 import { descend, framesOf, hideTraps, returnFrom } from "../shell/functions.ts";
 import { candidatesFor } from "../shell/lookup.ts";
-import { loadScript, runLines, runText } from "../shell/script.ts";
+import { runLines, runText } from "../shell/script.ts";
+import { ScriptFile } from "../shell/script-file.ts";
 import type { Shell } from "../shell/shell.ts";
 import { ON_DEBUG, ON_EXIT, runExitTrap } from "../shell/traps.ts";
 import { ScriptReader } from "../syntax/reader.ts";
@@ -45,7 +46,7 @@ function findSource(shell: Shell, name: string): string {
 export function* runSourced(shell: Shell, path: string, args: readonly string[]): Steps<number> {
   let text: string;
   try {
-    text = yield* wait(loadScript(shell, path));
+    text = yield* (yield* ScriptFile.open(shell, path)).read(true);
   } catch (error) {
     if (error instanceof OpenFailure && error.errno === -Errno.EISDIR)
       throw new BuiltinError(`${path}: is a directory`);

@@ -1,5 +1,6 @@
+import { ShellError } from "../base/errors.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
-import { assign } from "../expand/assign.ts";
+import { assign, ReadonlyError } from "../expand/assign.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
 import { say } from "../shell/diagnostics.ts";
 import { variableText } from "../shell/settings.ts";
@@ -61,6 +62,10 @@ export const getopts: Builtin = (shell, args) => {
   else unsetWhole(shell, { name: OPTARG, variable: shell.variables.get(OPTARG) });
   if (found.problem && variableText(shell, "OPTERR") !== "0") say(shell, `${shell.facts.name}: ${found.problem}\n`);
   if (!isIdentifier(name)) throw invalidName(name);
-  assign(shell, nameOf(name), found.letter);
+  try {
+    assign(shell, nameOf(name), found.letter);
+  } catch (error) {
+    throw error instanceof ReadonlyError ? new ShellError(error.message, "command", 2) : error;
+  }
   return found.ended ? 1 : 0;
 };

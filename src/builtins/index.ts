@@ -1,4 +1,4 @@
-import { type Builtin, BuiltinError } from "../shell/builtin.ts";
+import type { Builtin } from "../shell/builtin.ts";
 import { alias, unalias } from "./alias.ts";
 import { cd, pwd } from "./cd.ts";
 import { builtin, command, enable, exec } from "./command.ts";
@@ -9,6 +9,7 @@ import { caller, evalBuiltin, letBuiltin, source } from "./evaluate.ts";
 import { dirs, popd, pushd } from "./folder-stack.ts";
 import { getopts } from "./getopts.ts";
 import { hash } from "./hash.ts";
+import { INTERACTIVE_BUILTINS } from "./interactive.ts";
 import { disown, jobs } from "./jobs.ts";
 import { kill } from "./kill.ts";
 import { mapfile } from "./mapfile.ts";
@@ -23,15 +24,9 @@ import { umask } from "./umask.ts";
 import { unset } from "./unset.ts";
 import { waitBuiltin } from "./wait.ts";
 
-const forPromptsOnly: Builtin = () => {
-  throw new BuiltinError("not supported: fdsh has no job control, history or completion");
-};
-
-const PROMPT_BUILTINS = ["bg", "fg", "suspend", "history", "fc", "bind", "complete", "compopt", "help", "logout"];
-
-export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
-  ...PROMPT_BUILTINS.map((name) => [name, forPromptsOnly] as const),
-  ...Object.entries<Builtin>({
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>(
+  Object.entries<Builtin>({
+    ...INTERACTIVE_BUILTINS,
     ":": () => 0,
     ".": source,
     "[": bracket,
@@ -84,4 +79,4 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
     unset,
     wait: waitBuiltin,
   }),
-]);
+);

@@ -10,13 +10,13 @@ import { HIGHEST_SIGNAL, isFatalByDefault, processGroup, Signal, sendSignal, sig
 import { skipDashes } from "./flags.ts";
 import { jobNamed } from "./jobs.ts";
 import { forEachOperand } from "./operands.ts";
-import { nameOfSignal, signalFrom, signalTable } from "./signal-names.ts";
+import { nameOfSignal, signalFrom, signalNames, signalTable } from "./signal-names.ts";
 
 const USAGE = "kill [-s sigspec | -n signum | -sigspec] pid | jobspec ... or kill -l [sigspec]";
 
 function list(shell: Shell, names: string[]): ReturnType<Builtin> {
   skipDashes(names);
-  if (names.length === 0) return print(shell, signalTable());
+  if (names.length === 0) return print(shell, shell.options.posix ? `${signalNames("").join(" ")}\n` : signalTable());
   let text = "";
   const status = forEachOperand(shell, "kill", names, (name) => {
     const number = Number(parseDecimal(name));

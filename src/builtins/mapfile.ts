@@ -1,6 +1,7 @@
 import { perform, type Steps, wait } from "../base/eventually.ts";
+import { checkValueSize } from "../base/limits.ts";
 import { quoteSingle } from "../base/quoting.ts";
-import { checkValueSize, readSome } from "../descriptors/input.ts";
+import { readSome } from "../descriptors/input.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
 import { assignArray, assignElement } from "../expand/assign.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";

@@ -1,3 +1,4 @@
+import { checkWordCount } from "../base/limits.ts";
 import { BLANK, DELIMITER, ORDINARY, type Separators } from "../expand/separators.ts";
 
 /**
@@ -27,7 +28,7 @@ export function splitLine(
       at = end = line.length;
       while (kindAt(end - 1) === BLANK) end--;
     }
-    fields.push(line.slice(start, end));
+    checkWordCount(fields.push(line.slice(start, end)), "read");
   }
   return fields;
 }

@@ -1,8 +1,13 @@
 import { countChars } from "../base/bytes.ts";
-import { checkValueSize, readThroughNow } from "../descriptors/input.ts";
+import { checkValueSize } from "../base/limits.ts";
+import { readThroughNow } from "../descriptors/input.ts";
 import type { KernelFile } from "../descriptors/open-file.ts";
+import { Errno } from "../sys/errno.ts";
 
 const UNFINISHED_CHARACTER = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
+
+/** An input that never ends, such as /dev/zero, must not keep out signals and time limits. */
+const READS_PER_TURN = 4096;
 
 /** One record for `read`, gathered over as many reads as it takes. */
 export class InputRecord {
@@ -22,7 +27,7 @@ export class InputRecord {
 
   /** Reads what is there. Gives "whole", "end" for the end of the input, or an error, which may be EAGAIN. */
   fill(file: KernelFile): "whole" | "end" | number {
-    for (;;) {
+    for (let reads = 0; reads < READS_PER_TURN; reads++) {
       const wanted = this.bytesWanted();
       if (wanted === 0) return "whole";
       const piece = readThroughNow(file, this.delimiter, wanted);
@@ -31,6 +36,7 @@ export class InputRecord {
       if (this.add(piece)) return "whole";
       checkValueSize(this.text.length, "read");
     }
+    return -Errno.EAGAIN;
   }
 
   private bytesWanted(): number {

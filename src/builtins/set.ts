@@ -1,4 +1,6 @@
 /** `set` and `shopt`. */
+
+import { ShellError } from "../base/errors.ts";
 import { after } from "../base/eventually.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import { setOption } from "../shell/settings.ts";
@@ -17,11 +19,7 @@ import { forEachOperand } from "./operands.ts";
 
 const SET_USAGE = "set [-abefhkmnptuvxBCEHPT] [-o option-name] [--] [-] [arg ...]";
 
-/** These would change what a script means, and fdsh does not do what they ask. */
-const UNSUPPORTED: readonly OptionName[] = ["keyword"];
-
 export function changeOption(shell: Shell, name: OptionName, on: boolean): void {
-  if (on && UNSUPPORTED.includes(name)) throw new BuiltinError(`${name}: this option is not supported by fdsh`, 2);
   if (name !== "login_shell" && name !== "restricted_shell") setOption(shell, name, on);
 }
 
@@ -48,6 +46,7 @@ export const set: Builtin = (shell, args) => {
     if (word === "-" || word === "--") break;
     for (const letter of word.slice(1)) {
       const name = letter !== "o" ? optionWithLetter(letter) : /^[^-+]/.test(args[0] ?? "") ? args.shift() : "";
+      if (letter === "r" && on) throw new ShellError("set: -r: restricted mode is not supported by fdsh", "shell", 2);
       if (name === undefined) throw new BuiltinError(`${word[0]}${letter}: invalid option`, 2, SET_USAGE);
       if (name === "") listing = word[0];
       else if (isSetOption(name)) changes.push([name, on]);

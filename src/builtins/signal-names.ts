@@ -28,9 +28,14 @@ export function nameOfSignal(signal: number, prefix: "SIG" | ""): string {
   return name ? prefix + name : ([...EVENTS].find(([, number]) => number === signal)?.[0] ?? String(signal));
 }
 
+const namedSignals = (): number[] => Array.from({ length: HIGHEST_SIGNAL }, (_, index) => index + 1).filter(signalName);
+
+export function signalNames(prefix: "SIG" | ""): string[] {
+  return namedSignals().map((number) => nameOfSignal(number, prefix));
+}
+
 export function signalTable(): string {
-  const numbers = Array.from({ length: HIGHEST_SIGNAL }, (_, index) => index + 1).filter(signalName);
-  const cells = numbers.map(
+  const cells = namedSignals().map(
     (number, index) => `${String(number).padStart(2)}) ${nameOfSignal(number, "SIG")}${index % 5 === 4 ? "\n" : "\t"}`,
   );
   return `${cells.join("")}\n`;

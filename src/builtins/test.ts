@@ -63,12 +63,14 @@ function byGrammar(shell: Shell, words: readonly string[], closer?: string): boo
   let at = 0;
   const accept = (word: string): boolean => words[at] === word && ++at > 0;
   const either = (): boolean => {
-    const left = both();
-    return accept("-o") ? either() || left : left;
+    let value = both();
+    while (accept("-o")) value = both() || value;
+    return value;
   };
   const both = (): boolean => {
-    const left = term();
-    return accept("-a") ? both() && left : left;
+    let value = term();
+    while (accept("-a")) value = term() && value;
+    return value;
   };
   const term = (): boolean => {
     if (at >= words.length) throw problem("argument expected");

@@ -9,21 +9,28 @@ import { findSignal, nameOfSignal, signalFrom, signalTable } from "./signal-name
 
 const USAGE = "trap [-lp] [[arg] signal_spec ...]";
 
-function describe(shell: Shell, signal: number): string {
+function describe(shell: Shell, signal: number, showsDefault = false): string {
   // So that `saved=$(trap)` works, a subshell shows its parent's traps until it sets one.
   const action = shell.traps[signal] ?? shell.parentTraps?.[signal];
-  return action === undefined
+  return action === undefined && !showsDefault
     ? ""
-    : `trap -- ${quoteSingle(action)} ${nameOfSignal(signal, shell.options.posix ? "" : "SIG")}\n`;
+    : `trap -- ${action === undefined ? "-" : quoteSingle(action)} ${nameOfSignal(signal, shell.options.posix ? "" : "SIG")}\n`;
 }
 
 export const trap: Builtin = (shell, args, builtin) => {
   const flags = takeFlags(args, "lp", USAGE);
   if (flags.has("l")) return print(shell, signalTable());
-  if (args.length === 0) return print(shell, shell.traps.map((_, signal) => describe(shell, signal)).join(""));
+  const showsDefault = flags.has("p") && shell.options.posix;
+  if (args.length === 0)
+    return print(shell, shell.traps.map((_, signal) => describe(shell, signal, showsDefault)).join(""));
   if (flags.has("p")) {
     let text = "";
-    const status = forEachOperand(shell, builtin, args, (name) => (text += describe(shell, signalFrom(name))));
+    const status = forEachOperand(
+      shell,
+      builtin,
+      args,
+      (name) => (text += describe(shell, signalFrom(name), showsDefault)),
+    );
     return after(print(shell, text), () => status);
   }
   const isReset =

@@ -44,12 +44,16 @@ function collect(shell: Shell, awaited: Awaited): number {
 }
 
 /** What an operand names, or after a message the status for naming nothing. */
-function lookUp(shell: Shell, operand: string): Awaited | number {
+function lookUp(shell: Shell, operand: string, asJob: boolean): Awaited | number {
   try {
     if (operand[0] === "%") return jobNamed(shell, operand, NOT_A_CHILD);
     if (!/^\d+$/.test(operand)) throw new BuiltinError(`\`${operand}': not a pid or valid job spec`);
     const found = shell.jobs.withPid(Number(operand));
-    if (!found) throw new BuiltinError(`pid ${operand} is not a child of this shell`, NOT_A_CHILD);
+    if (!found)
+      throw new BuiltinError(
+        asJob ? `${operand}: no such job` : `pid ${operand} is not a child of this shell`,
+        NOT_A_CHILD,
+      );
     return found;
   } catch (error) {
     if (!(error instanceof BuiltinError)) throw error;
@@ -78,7 +82,7 @@ export const waitBuiltin: Builtin = async (shell, args) => {
   if (reference && reference.subscript === undefined) shell.variables.force(nameOf(reference.name), undefined);
   if (args.length === 0 && !flags.has("n")) return waitForAll(shell);
 
-  const named = args.map((operand) => lookUp(shell, operand));
+  const named = args.map((operand) => lookUp(shell, operand, flags.has("n")));
   const rounds = flags.has("n") ? [args.length > 0 ? named : [...shell.jobs.list]] : named.map((each) => [each]);
   let status = 0;
   for (const round of rounds) {

@@ -53,6 +53,14 @@ if (refusal) {
   process.exit(125);
 }
 const isWriter = process.env[WRITER_MARK] !== undefined;
-const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: isWriter ? undefined : readCache() });
-const program: typeof Program = script.runInThisContext()(require);
-program.runProgram(__filename, isWriter ? () => writeCache(script) : undefined);
+try {
+  const script = new Script(readFileSync(filename, "utf8"), {
+    filename,
+    cachedData: isWriter ? undefined : readCache(),
+  });
+  const program: typeof Program = script.runInThisContext()(require);
+  program.runProgram(__filename, isWriter ? () => writeCache(script) : undefined);
+} catch (error) {
+  console.error(`fdsh: cannot start: ${String(error instanceof Error ? error.message : error).split("\n", 1)}`);
+  process.exit(125);
+}

@@ -9,7 +9,7 @@ import { KernelFile } from "../descriptors/open-file.ts";
 import { BuiltinError, callBuiltin, print } from "../shell/builtin.ts";
 import { compile } from "../shell/compile.ts";
 import { RESUME_FLAG } from "../shell/detached.ts";
-import { say } from "../shell/diagnostics.ts";
+import { asShellError, say } from "../shell/diagnostics.ts";
 import { processFolder } from "../shell/folders.ts";
 import { letReadersFinish } from "../shell/process-substitution.ts";
 import { Runtime } from "../shell/runtime.ts";
@@ -21,7 +21,7 @@ import { initialize } from "../shell/startup.ts";
 import { runToEnd } from "../shell/subshell.ts";
 import { nameOf } from "../state/names.ts";
 import type { Ending } from "../sys/children.ts";
-import { close, processUmask, setCloseOnExec } from "../sys/files.ts";
+import { close, processUmask, setCloseOnExec, write } from "../sys/files.ts";
 import {
   inheritedArguments,
   inheritedDescriptors,
@@ -97,6 +97,13 @@ function end({ runtime }: Shell, { status, signal }: Ending): Eventually<never> 
   return letReadersFinish(runtime).then(exit);
 }
 
+/** The last resort, for a fault outside any command. The script's state cannot be trusted, so no trap runs. */
+function abandon({ runtime }: Shell, error: unknown): never {
+  write(2, Buffer.from(`fdsh: ${asShellError(error).message}\n`, "latin1"));
+  for (const restore of runtime.terminalRestorers) restore();
+  return exitProcess(2);
+}
+
 /** `program` is the path of the file that Node is running. */
 export function runProgram(program: string, beforeExit?: () => void): void {
   const args = inheritedArguments();
@@ -104,6 +111,7 @@ export function runProgram(program: string, beforeExit?: () => void): void {
     new Runtime({ builtins: new Map(BUILTINS).set("fdsh", fdshBuiltin), program, ownsProcess: true }),
     processFolder(),
   );
+  process.on("uncaughtException", (error) => abandon(shell, error));
   const ending = runToEnd(shell, () => (args[0] === RESUME_FLAG ? resume(shell, Number(args[1])) : start(shell, args)));
   after(ending, (settled) => {
     beforeExit?.();

@@ -1,6 +1,6 @@
 /** Running a script that comes on standard input, which its commands read too. */
 import { perform, type Steps } from "../base/eventually.ts";
-import { readThrough } from "../descriptors/input.ts";
+import { readThrough, readThroughNow } from "../descriptors/input.ts";
 import type { Run } from "../shell/flow.ts";
 import { runLines } from "../shell/script.ts";
 import type { Shell } from "../shell/shell.ts";
@@ -13,14 +13,24 @@ export function* readInput(shell: Shell, delimiter: string): Steps<string> {
   return typeof text === "string" ? text : "";
 }
 
+/** Trying a very long command again after each of its lines would take quadratic time. */
+const MOST_EFFORT = 4 << 20;
+
+function takeAvailable(shell: Shell): string {
+  const file = shell.table.get(0)?.inKernel();
+  const text = file && readThroughNow(file, "");
+  return typeof text === "string" ? text : "";
+}
+
 export const runStandardInput: Run = (shell) => {
+  const reader = new ScriptReader("", 1, false);
   let isFirst = true;
   function* more(): Steps<string> {
-    const line = yield* readInput(shell, "\n");
+    const line = (reader.effort > MOST_EFFORT ? takeAvailable(shell) : "") + (yield* readInput(shell, "\n"));
     // Such a script has to be seen whole, so its commands get none of it as their input.
     const isReadWhole = isFirst && mayNeedCleaning(line);
     isFirst = false;
     return (isReadWhole ? cleanScript(line + (yield* readInput(shell, ""))) : line).replaceAll("\0", "");
   }
-  return perform(runLines(shell, new ScriptReader("", 1, false), { more }));
+  return perform(runLines(shell, reader, { more }));
 };

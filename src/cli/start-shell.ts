@@ -8,7 +8,8 @@ import { OpenFailure } from "../descriptors/open.ts";
 import { expandNow } from "../expand/words.ts";
 import { NORMAL } from "../shell/flow.ts";
 import { searchProgram } from "../shell/lookup.ts";
-import { loadScript, runLines } from "../shell/script.ts";
+import { runLines } from "../shell/script.ts";
+import { ScriptFile } from "../shell/script-file.ts";
 import { setOption, variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { initialize } from "../shell/startup.ts";
@@ -39,18 +40,20 @@ function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
   const [written] = invocation.operands;
   const path =
     written.includes("/") || kindOf(shell.folder.fd, written) ? written : (searchProgram(shell, written) ?? written);
+  let file: ScriptFile;
   let text: string;
   try {
-    text = yield* wait(loadScript(shell, path));
+    file = yield* ScriptFile.open(shell, path);
+    shell.update({ name: written });
+    text = yield* file.read(false);
   } catch (error) {
     throw error instanceof OpenFailure
       ? new ShellError(error.message, "command", error.errno === -Errno.ENOENT ? 127 : 126)
       : error;
   }
-  shell.update({ name: written });
   yield* readStartupFiles(shell, invocation);
   shell.frame = { kind: "main", name: "main", source: path, callLine: 0, args: shell.positional, caller: undefined };
-  return yield* runLines(shell, new ScriptReader(text), {});
+  return yield* runLines(shell, new ScriptReader(text, 1, file.isClosed), { more: () => file.read(false) });
 }
 
 export function* startShell(shell: Shell, invocation: Invocation): Steps<number> {
@@ -72,6 +75,7 @@ export function* startShell(shell: Shell, invocation: Invocation): Steps<number>
   if (modes.includes("l")) setOption(shell, "login_shell", true);
   if (interactive) {
     setOption(shell, "expand_aliases", true);
+    setOption(shell, "emacs", true);
     for (const [name, prompt] of [
       ["PS1", "fdsh\\$ "],
       ["PS2", "> "],

@@ -1,5 +1,6 @@
 import type { Eventually } from "../base/eventually.ts";
 import { LIMITS } from "../base/limits.ts";
+import { TextBuilder } from "../base/text-builder.ts";
 import { Errno } from "../sys/errno.ts";
 import { read, setBlocking } from "../sys/files.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
@@ -14,7 +15,7 @@ const buffer = Buffer.allocUnsafeSlow(65536);
  * when a program or a path needs one.
  */
 export class Capture extends OpenFile {
-  text = "";
+  readonly text = new TextBuilder();
   /** Past the limit the reader goes away, which ends the writers as any closed pipe does. */
   overflowed = false;
   private writer: KernelFile | undefined;
@@ -32,7 +33,7 @@ export class Capture extends OpenFile {
 
   private append(text: string): void {
     if (this.text.length + text.length > LIMITS.valueBytes) this.overflowed = true;
-    else this.text += text;
+    else this.text.add(text);
   }
 
   inKernel(): KernelFile {

@@ -1,7 +1,5 @@
-/** Reading for the shell's own use. */
-import { ShellError } from "../base/errors.ts";
 import { type Steps, wait } from "../base/eventually.ts";
-import { LIMITS } from "../base/limits.ts";
+import { checkValueSize } from "../base/limits.ts";
 import { Errno } from "../sys/errno.ts";
 import { seekBy } from "../sys/files.ts";
 import { peekPipe } from "../sys/peek.ts";
@@ -100,12 +98,6 @@ export function* readSome(
     const text = readThroughNow(file, delimiter, most);
     if (text !== -Errno.EAGAIN) return text;
     yield* wait(untilReady(waiter, file.fd, READABLE));
-  }
-}
-
-export function checkValueSize(length: number, what: string): void {
-  if (length > LIMITS.valueBytes) {
-    throw new ShellError(`${what}: larger than the limit of ${LIMITS.valueBytes >> 20} MiB for one value`, "line");
   }
 }
 

@@ -65,7 +65,8 @@ export function openPath(
   }
   let flags = FLAGS[mode];
   if (noclobber && mode === "truncate") {
-    if (kind === "file") throw new ShellError(`${path}: cannot overwrite existing file`);
+    if (kind === "file" || (!kind && kindOf(folder, target, false)))
+      throw new ShellError(`${path}: cannot overwrite existing file`);
     flags = kind ? Open.write : flags | Open.exclusive;
   }
   if (kind === "pipe" && mode !== "read-write") return openPipe(folder, path, target, flags, waiter);

@@ -1,6 +1,7 @@
 /** Changing variables, as their attributes require. */
 import { sliceChars, toLower, toUpper } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
+import { checkValueSize, checkWordCount } from "../base/limits.ts";
 import { AssociativeArray, IndexedArray, type ShellArray } from "../state/arrays.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import * as Flag from "../state/variables.ts";
@@ -40,6 +41,7 @@ function converted(
     return typeof sum === "number" ? sum : String(sum);
   }
   const joined = before === undefined ? value : `${before}${value}`;
+  if (typeof joined === "string") checkValueSize(joined.length, "assignment");
   if ((flags & CONVERTING) === 0 || typeof joined === "number") return joined;
   const { utf8 } = context;
   if (flags & Flag.UPPERCASE) return toUpper(joined, utf8);
@@ -54,6 +56,7 @@ function checkWritable({ name, variable, isCircular }: Target): void {
 }
 
 export function assign(context: Context, name: Name, value: string | number, append = false): void {
+  if (typeof value === "string") checkValueSize(value.length, name.text);
   if (!append && !context.options.allexport && context.variables.setIfPlain(name, value)) return;
   assignTarget(context, resolve(context, name), value, append);
 }
@@ -121,6 +124,7 @@ export function assignElement(
     return;
   }
   const array = editArray(context, target);
+  checkWordCount(array.size, target.name.text);
   if (array instanceof AssociativeArray) {
     if (key === "") throw badSubscript(target, key);
     array.set(String(key), String(converted(context, flags, append ? array.get(String(key)) : undefined, value)));
@@ -146,6 +150,7 @@ export function assignArray(context: Context, target: Target, elements: readonly
   if (flags & Flag.NAMEREF) context.complain(`warning: ${target.name.text}: removing nameref attribute`);
   if (!append) context.variables.edit(target.name, target.from).value = undefined;
   const array = editArray(context, target);
+  checkWordCount(array.size + elements.length, target.name.text);
   if (array instanceof AssociativeArray) assignPairs(context, target, elements);
   else {
     let index = array.end;

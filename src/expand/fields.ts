@@ -1,5 +1,6 @@
 /** Field splitting and file name expansion. */
 import { ShellError } from "../base/errors.ts";
+import { checkWordCount } from "../base/limits.ts";
 import { nameOf } from "../state/names.ts";
 import { readText } from "./access.ts";
 import type { Context } from "./context.ts";
@@ -95,6 +96,7 @@ class FieldBuilder {
   endField(): void {
     if (!this.exists) return;
     if (!this.mayBeGlob || !this.addMatches()) this.fields.push(this.text);
+    checkWordCount(this.fields.length, "expansion");
     this.text = "";
     if (this.quotedRanges.length > 0) this.quotedRanges = [];
     this.exists = this.mayBeGlob = false;

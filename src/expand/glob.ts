@@ -1,5 +1,4 @@
-import { ShellError } from "../base/errors.ts";
-import { LIMITS } from "../base/limits.ts";
+import { checkWordCount } from "../base/limits.ts";
 import { readBrackets } from "./pattern/brackets.ts";
 import { opensGroup, splitGroup } from "./pattern/parse.ts";
 import {
@@ -57,7 +56,7 @@ function splitComponents(pattern: string, extglob: boolean): string[] {
 }
 
 /** Splits at colons, except those in a bracket expression such as `[[:digit:]]` or in a group. */
-function splitIgnoreList(list: string): string[] {
+export function splitIgnoreList(list: string): string[] {
   const sources: string[] = [];
   let start = 0;
   for (let index = 0; index < list.length; index++) {
@@ -79,8 +78,7 @@ function withoutIgnored(paths: string[], list: string, flags: number): string[] 
 }
 
 function add(paths: string[], path: string): void {
-  if (paths.push(path) > LIMITS.words)
-    throw new ShellError(`glob: more than the limit of ${LIMITS.words} words`, "line");
+  checkWordCount(paths.push(path), "glob");
 }
 
 /** Follows a pattern one component at a time. A prefix is a folder's path with its slash, or "". */

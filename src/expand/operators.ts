@@ -2,6 +2,8 @@
 import { charWidth, countChars, sliceChars, splitChars, toLower, toUpper } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually } from "../base/eventually.ts";
+import { checkValueSize } from "../base/limits.ts";
+import { TextBuilder } from "../base/text-builder.ts";
 import { nameOf } from "../state/names.ts";
 import type { Operation, Parameter } from "../syntax/tree.ts";
 import { contentsOf, resolve } from "./access.ts";
@@ -106,19 +108,20 @@ function replaceMatches(
   all: boolean,
   utf8: boolean,
 ): string {
-  let result = "";
+  const result = new TextBuilder();
   let at = 0;
   do {
     const match = pattern.find(text, at);
     if (!match) break;
-    result += text.slice(at, match.start) + fill(text.slice(match.start, match.end));
+    result.add(text.slice(at, match.start) + fill(text.slice(match.start, match.end)));
+    checkValueSize(result.length, "expansion");
     at = match.end;
     if (all && match.end === match.start) {
       at += utf8 && at < text.length ? charWidth(text, at) : 1;
-      result += text.slice(match.end, at);
+      result.add(text.slice(match.end, at));
     }
   } while (all && at < text.length);
-  return result + text.slice(at);
+  return result.toString() + text.slice(at);
 }
 
 function compileSlice({ name, subscript }: Parameter, operation: Of<"slice">): Operator {

@@ -79,6 +79,7 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
     apply = (found, context) =>
       String(found instanceof Items ? found.items.length : countChars(found ?? missing(context), context.utf8));
     if (isEveryElement(parameter.subscript)) return compileCount(parameter.name);
+    if (parameter.subscript !== undefined) apply = compileElementLength(parameter.name);
   } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
   else {
     const operate = compileOperator(parameter, operation);
@@ -90,11 +91,20 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
   };
 }
 
+/** Under `set -u`, only a missing array is an error, and not a missing element. */
+function compileElementLength(name: string): (found: Found, context: Context) => Eventually<string> {
+  const count = compileCount(name);
+  return (found, context) => {
+    if (typeof found === "string") return String(countChars(found, context.utf8));
+    return after(count(context), () => "0");
+  };
+}
+
 function compileCount(name: string): Expander<string> {
   const variable = nameOf(name);
   return (context) => {
     const contents = contentsOf(context, resolve(context, variable));
-    if (contents === undefined && context.options.nounset) throw unbound(name);
+    if (contents === undefined && context.options.nounset) throw new ShellError(unbound(name).message, "line");
     return typeof contents === "object" ? String(contents.size) : contents === undefined ? "0" : "1";
   };
 }

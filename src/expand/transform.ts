@@ -19,6 +19,8 @@ function capitalize(text: string, utf8: boolean): string {
   return toUpper(first, utf8) + text.slice(first.length);
 }
 
+const asWords = (words: string[], { star }: Items): Value => (star ? words.join(" ") : new Items(words, false));
+
 const OF_TEXT: Readonly<Record<string, (text: string, utf8: boolean) => string>> = {
   Q: quoteForReuse,
   K: quoteForReuse,
@@ -47,10 +49,13 @@ export function compileTransform(
     if (operator === "A") {
       if (!target)
         return found instanceof Items && found.items.length > 0
-          ? `set -- ${found.items.map((item) => quoteForReuse(item, utf8)).join(" ")}`
+          ? asWords(["set", "--", ...found.items.map((item) => quoteForReuse(item, utf8))], found)
           : "";
       if (found instanceof Items && typeof contents === "object")
-        return describeVariable(target.name.text, flags, contents, utf8);
+        return asWords(
+          /^(\S+) (\S+) ([^]*)/.exec(describeVariable(target.name.text, flags, contents, utf8))?.slice(1) ?? [],
+          found,
+        );
       const value = found instanceof Items ? found.items[0] : found;
       const prefix = attributeLetters(flags) && `declare -${attributeLetters(flags)} `;
       return value === undefined

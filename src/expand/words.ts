@@ -3,6 +3,7 @@
 import { ShellError } from "../base/errors.ts";
 import { decodeAnsiC } from "../base/escapes.ts";
 import { after, type Eventually } from "../base/eventually.ts";
+import { checkWordCount } from "../base/limits.ts";
 import { expandBraces } from "../syntax/braces.ts";
 import type { Part, Word } from "../syntax/tree.ts";
 import { type Mode, readDeferred } from "../syntax/words.ts";
@@ -210,9 +211,10 @@ function compilePlainFields(parts: readonly Part[]): FieldExpander {
     const value = expand(context);
     if (quoting === QUOTED && typeof value === "string") fields.push(value);
     else if (value instanceof Promise) return value.then((settled) => addFields(settled, quoting, context, fields));
-    else if (quoting === QUOTED && value instanceof Items && !value.star)
+    else if (quoting === QUOTED && value instanceof Items && !value.star) {
+      checkWordCount(fields.length + value.items.length, "expansion");
       for (const item of value.items) fields.push(item);
-    else addFields(value, quoting, context, fields);
+    } else addFields(value, quoting, context, fields);
   };
 }
 

@@ -63,9 +63,9 @@ export function callBuiltin(
 
 function written(shell: Shell, result: number): number {
   if (result === 0) return 0;
-  if (result === -Errno.EPIPE) {
-    // The kernel's SIGPIPE would have gone to the whole process.
-    deliver(shell, Signal.SIGPIPE);
+  if (result === -Errno.EPIPE || result === -Errno.EFBIG) {
+    // The kernel's signal would have gone to the whole process.
+    deliver(shell, result === -Errno.EPIPE ? Signal.SIGPIPE : Signal.SIGXFSZ);
     shell.attend();
   }
   throw new BuiltinError(`write error: ${describeErrno(result)}`);

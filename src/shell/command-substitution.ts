@@ -1,7 +1,8 @@
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually, ensuring, perform } from "../base/eventually.ts";
+import { checkValueSize, valueTooLarge } from "../base/limits.ts";
 import { Capture } from "../descriptors/capture.ts";
-import { checkValueSize, readThrough } from "../descriptors/input.ts";
+import { readThrough } from "../descriptors/input.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import type { CommandSubstitution } from "../expand/context.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
@@ -122,8 +123,9 @@ export function substituteCommand(shell: Shell, part: CommandSubstitution): Even
   subshell.table.set(1, capture);
   const finished = after(start(subshell), (ending) => after(capture.finished(), () => ending));
   const finish = (ending: Ending): string => {
-    if (capture.overflowed) checkValueSize(Infinity, "command substitution");
-    return resultOf(shell, capture.text, ending);
+    if (capture.overflowed) throw valueTooLarge("command substitution");
+    shell.runtime.noteGrowth(capture.text.length);
+    return resultOf(shell, capture.text.toString(), ending);
   };
   if (!(finished instanceof Promise)) return finish(finished);
   return after(

@@ -15,10 +15,10 @@ import { compileSelect } from "./select.ts";
 import { compileSimple } from "./simple.ts";
 import { compileSubshell } from "./subshell.ts";
 
-function compileBare(command: Command): Run {
+function compileBare(command: Command, isNegated: boolean): Run {
   switch (command.kind) {
     case "simple":
-      return compileSimple(command);
+      return compileSimple(command, isNegated);
     case "list":
       return compileList(command);
     case "group": {
@@ -78,7 +78,11 @@ export function wordsOf(command: Command): readonly Pick<Word, "text">[] {
 }
 
 export function compile(command: Command): Run {
-  const run = compileBare(command);
+  return compileStage(command, false);
+}
+
+export function compileStage(command: Command, isNegated: boolean): Run {
+  const run = compileBare(command, isNegated);
   return wordsOf(command).some(({ text }) => /[<>]\(/.test(text)) ? closingSubstitutions(run) : run;
 }
 

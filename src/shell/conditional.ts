@@ -1,11 +1,13 @@
 /** `[[ … ]]` and `(( … ))`. */
 
+import { ShellError } from "../base/errors.ts";
 import { after, catching, type Eventually } from "../base/eventually.ts";
 import { evaluate } from "../expand/arithmetic/evaluate.ts";
 import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
 import type { Integer } from "../expand/arithmetic/integers.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { ReadonlyError } from "../expand/assign.ts";
+import { checkRegexCost } from "../expand/pattern/regex-cost.ts";
 import { referenceParts } from "../expand/references.ts";
 import { compileEscaped, compilePatternText, compileText, patternCache } from "../expand/words.ts";
 import { IndexedArray } from "../state/arrays.ts";
@@ -13,6 +15,7 @@ import { nameOf } from "../state/names.ts";
 import { INDEXED } from "../state/variables.ts";
 import type { Arithmetic, Condition, Conditional, Word } from "../syntax/tree.ts";
 import { escapeRegex, matchRegex } from "../sys/regex.ts";
+import { recover } from "./diagnostics.ts";
 import type { Run } from "./flow.ts";
 import type { Shell } from "./shell.ts";
 import { step } from "./step.ts";
@@ -82,12 +85,17 @@ function compileCondition(condition: Condition, sign: string): Run {
       return compileBinary(condition, sign);
     default: {
       const goesOnAfterSuccess = condition.kind === "&&";
-      return condition.operands
-        .map((operand) => compileCondition(operand, ""))
-        .reduceRight(
-          (rest, first) => (shell) =>
-            after(first(shell), (status) => ((status === 0) === goesOnAfterSuccess ? rest(shell) : status)),
-        );
+      const operands = condition.operands.map((operand) => compileCondition(operand, ""));
+      const from = (start: number, before: number, shell: Shell): Eventually<number> => {
+        let status = before;
+        for (let index = start; index < operands.length && (status === 0) === goesOnAfterSuccess; index++) {
+          const result = operands[index](shell);
+          if (typeof result !== "number") return result.then((settled) => from(index + 1, settled, shell));
+          status = result;
+        }
+        return status;
+      };
+      return (shell) => from(0, goesOnAfterSuccess ? 0 : 1, shell);
     }
   }
 }
@@ -138,6 +146,12 @@ function comparisonFor(
 const BASH_REMATCH = nameOf("BASH_REMATCH");
 
 function matchAndRecord(shell: Shell, subject: string, source: string): number {
+  try {
+    checkRegexCost(source);
+  } catch (error) {
+    // Like any other expression that cannot be used, it fails only its test.
+    return recover(shell, error instanceof ShellError ? error.confined() : error);
+  }
   const groups = matchRegex(source, subject, shell.options.nocasematch, shell.utf8);
   if (groups === "invalid") return 2;
   shell.variables.force(BASH_REMATCH, new IndexedArray(groups), INDEXED);

@@ -2,6 +2,7 @@
 
 import { countChars, fromText } from "../base/bytes.ts";
 import { type Reach, ShellError } from "../base/errors.ts";
+import { limitError, valueTooLarge } from "../base/limits.ts";
 import { Interrupted, steadfast } from "../descriptors/waiting.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { showBound } from "../syntax/bound.ts";
@@ -35,26 +36,29 @@ export function complain(shell: Shell, message: string): void {
   say(shell, `${prefixOf(shell)}${message}\n`);
 }
 
+const [LONGEST_QUOTED_LINE, EXCERPT] = [4096, 80];
+
 /** `origin` says which text the lines are counted in, such as "eval". */
 export function reportSyntaxProblem(shell: Shell, { message, place }: SyntaxProblem, origin?: string): void {
   const prefix = `${scriptName(shell)}: ${origin ? `${origin}: ` : ""}line ${place?.line ?? shell.line}: `;
   let text = `${prefix}${message}\n`;
   if (place?.text && !message.endsWith("end of file")) {
-    const before = place.text.slice(0, place.column).split("\t");
+    const start = place.text.length > LONGEST_QUOTED_LINE ? Math.max(place.column - EXCERPT / 2, 0) : 0;
+    const line = place.text.length > LONGEST_QUOTED_LINE ? place.text.slice(start, start + EXCERPT) : place.text;
+    const before = line.slice(0, place.column - start).split("\t");
     const indent = before.map((piece) => " ".repeat(countChars(piece, true))).join("\t");
-    text += `${prefix}\`${place.text}'\n${prefix} ${indent}^\n`;
+    text += `${prefix}\`${line}'\n${prefix} ${indent}^\n`;
     if (place.text.endsWith("\r"))
       text += `${prefix}this line ends with a carriage return, and others in the file do not\n`;
   }
   say(shell, text);
 }
 
-function asShellError(error: unknown): ShellError {
+export function asShellError(error: unknown): ShellError {
   if (error instanceof ShellError) return error;
-  if (error instanceof RangeError) {
-    const cause = error.message.includes("call stack") ? "nested too deeply" : "a value or a list is too large";
-    return new ShellError(`cannot go on: ${cause}`, "shell", 2);
-  }
+  if (error instanceof RangeError && error.message.includes("call stack"))
+    return limitError("maximum nesting depth exceeded");
+  if (error instanceof RangeError && error.message.includes("string length")) return valueTooLarge("expansion");
   return new ShellError(
     `internal error: ${fromText(error instanceof Error ? error.message : String(error))}`,
     "shell",

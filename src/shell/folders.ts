@@ -2,9 +2,11 @@
 import { KernelFile } from "../descriptors/open-file.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import type { Folders } from "../expand/glob.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
 import { close, Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
 import { type FileKind, kindOf, listFolder, metadataOf, readLink } from "../sys/metadata.ts";
 import { accountOf } from "../sys/users.ts";
+import { say } from "./diagnostics.ts";
 import { variableText } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 
@@ -27,6 +29,11 @@ export function openFolder(from: number, path: string): KernelFile | number {
 export function physicalPath(folder: KernelFile): string | undefined {
   const path = readLink(PROCESS_FOLDER, pathOfFolder(folder.fd));
   return path !== undefined && leadsTo(path, folder) ? path : undefined;
+}
+
+export function reportLostFolder(shell: Shell, who: string): void {
+  const reason = describeErrno(Errno.ENOENT);
+  say(shell, `${who}: error retrieving current directory: getcwd: cannot access parent directories: ${reason}\n`);
 }
 
 export function leadsTo(path: string, folder: KernelFile): boolean {

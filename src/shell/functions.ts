@@ -1,7 +1,7 @@
 /** Defining and calling functions, and the call stack that they share with sourced files. */
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually } from "../base/eventually.ts";
-import { LIMITS } from "../base/limits.ts";
+import { LIMITS, limitError } from "../base/limits.ts";
 import { nameOf } from "../state/names.ts";
 import { type Options, SET_OPTION_NAMES } from "../state/options.ts";
 import { isIdentifier } from "../syntax/names.ts";
@@ -86,10 +86,12 @@ export function compileDefinition(definition: FunctionDefinition): Run {
   };
 }
 
+const tooDeep = (name: string, limit: number): string => `${name}: maximum function nesting level exceeded (${limit})`;
+
 /** Counts a level of nesting in. The caller counts it out again by lowering `callDepth`. */
-export function descend(shell: Shell, name: string, limit: number = LIMITS.callDepth): Promise<void> | undefined {
-  if (shell.callDepth >= limit)
-    throw new ShellError(`${name}: maximum function nesting level exceeded (${limit})`, "line");
+export function descend(shell: Shell, name: string, ownLimit = 0): Promise<void> | undefined {
+  if (ownLimit > 0 && shell.callDepth >= ownLimit) throw new ShellError(tooDeep(name, ownLimit), "line");
+  if (shell.callDepth >= LIMITS.callDepth) throw limitError(tooDeep(name, LIMITS.callDepth));
   return ++shell.callDepth % CALLS_PER_STACK === 0 ? Promise.resolve() : shell.runtime.breathe();
 }
 
@@ -105,8 +107,10 @@ export function hideTraps(shell: Shell, signals: readonly number[]): () => void 
 
 /** Ends a function or a sourced file: takes in its `return`, and runs the RETURN trap. */
 export function returnFrom(shell: Shell, status: number): Eventually<number> {
-  if (shell.flow === RETURN) shell.flow = NORMAL;
+  const wasAsked = shell.flow === RETURN;
+  if (wasAsked) shell.flow = NORMAL;
   if (shell.traps[ON_RETURN] === undefined || shell.flow !== NORMAL) return status;
+  if (wasAsked) shell.status = shell.statusBeforeReturn;
   return after(runTrap(shell, ON_RETURN), (result) => {
     if (shell.flow !== RETURN) return status;
     shell.flow = NORMAL;
@@ -123,8 +127,7 @@ export function callFunction(
   const { variables, positional, frame, loopDepth, line, facts } = shell;
   const { name } = called.definition;
   const { functionDepth } = variables;
-  const ownLimit = Number(variables.get(FUNCNEST)?.value);
-  const pause = descend(shell, name, ownLimit > 0 ? Math.min(ownLimit, LIMITS.callDepth) : undefined);
+  const pause = descend(shell, name, Number(variables.get(FUNCNEST)?.value));
   const restoreTraps =
     shell.traps === NO_TRAPS
       ? undefined

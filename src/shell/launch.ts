@@ -10,6 +10,7 @@ import { type Launch, packStrings } from "../sys/spawn.ts";
 import { Process } from "./jobs.ts";
 import type { Shell } from "./shell.ts";
 import { deliver, ignoredSignals } from "./signals.ts";
+import { NO_TRAPS } from "./traps.ts";
 
 /** `NAME=value` for each exported variable and function. */
 export function environmentOf(shell: Shell): string[] {
@@ -76,7 +77,9 @@ export function adoptChild(shell: Shell, pid: number): Process {
       ) {
         deliver(owner, Signal.SIGCHLD);
       }
-      resolve(ending);
+      // A signal that the child sent us is seen up to two turns of the event loop later, and its trap must not be late.
+      if (shell.root.traps === NO_TRAPS) resolve(ending);
+      else setImmediate(() => setImmediate(resolve, ending));
     });
   });
   return new Process(pid, ended);

@@ -1,9 +1,19 @@
 /** Finding programs in PATH. */
+
+import { splitIgnoreList } from "../expand/glob.ts";
+import { compilePattern } from "../expand/pattern/pattern.ts";
+import { EXTGLOB, NOCASE } from "../expand/pattern/types.ts";
 import { Access, kindOf, mayAccess } from "../sys/metadata.ts";
 import { variableText } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 
 export const STANDARD_PATH = "/bin:/usr/bin";
+
+function isIgnored(shell: Shell, path: string): boolean {
+  const patterns = variableText(shell, "EXECIGNORE");
+  const flags = (shell.options.extglob ? EXTGLOB : 0) | NOCASE;
+  return patterns ? splitIgnoreList(patterns).some((each) => compilePattern(each, flags).matches(path)) : false;
+}
 
 export function isExecutable({ folder }: Shell, path: string): boolean {
   return mayAccess(folder.fd, path, Access.execute) && kindOf(folder.fd, path) !== "folder";
@@ -20,7 +30,7 @@ export function candidatesFor(shell: Shell, name: string, searchPath = variableT
 /** The first executable file, or failing that the first file, so that the error can say why it did not run. */
 export function searchProgram(shell: Shell, name: string, searchPath?: string): string | undefined {
   if (name === "") return undefined;
-  const candidates = candidatesFor(shell, name, searchPath);
+  const candidates = candidatesFor(shell, name, searchPath).filter((path) => !isIgnored(shell, path));
   return (
     candidates.find((path) => isExecutable(shell, path)) ??
     candidates.find((path) => kindOf(shell.folder.fd, path) === "file")

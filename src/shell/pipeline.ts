@@ -6,7 +6,7 @@ import type { Command, Pipeline } from "../syntax/tree.ts";
 import type { Ending } from "../sys/children.ts";
 import { Signal } from "../sys/signals.ts";
 import { succeed } from "./branches.ts";
-import { compile } from "./compile.ts";
+import { compile, compileStage } from "./compile.ts";
 import { recover } from "./diagnostics.ts";
 import { NORMAL, type Run } from "./flow.ts";
 import { reportDeath } from "./jobs.ts";
@@ -116,10 +116,11 @@ function compileStages(pipeline: Pipeline): Run {
   });
 }
 
-function negate(run: Run): Run {
+/** While `set -e` is off, a function after `!` is not being tested: its ERR trap runs, and it may turn `set -e` on. */
+function negate(run: Run, isSimple: boolean): Run {
   const test = asCondition(run);
   return (shell) =>
-    after(test(shell), (status) => {
+    after(isSimple && !shell.options.errexit ? run(shell) : test(shell), (status) => {
       if (shell.flow !== NORMAL) return status;
       shell.status = status === 0 ? 1 : 0;
       return shell.status;
@@ -128,7 +129,12 @@ function negate(run: Run): Run {
 
 export function compilePipeline(pipeline: Pipeline): Run {
   const { stages } = pipeline;
-  const bare = stages.length > 1 ? compileStages(pipeline) : stages.length === 1 ? compile(stages[0]) : succeed;
-  const run = pipeline.negated ? negate(bare) : bare;
+  const bare =
+    stages.length > 1
+      ? compileStages(pipeline)
+      : stages.length === 1
+        ? compileStage(stages[0], pipeline.negated)
+        : succeed;
+  const run = pipeline.negated ? negate(bare, stages.length === 1 && stages[0].kind === "simple") : bare;
   return pipeline.timed ? timed(run, pipeline.timed === "posix") : run;
 }

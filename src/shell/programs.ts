@@ -47,6 +47,8 @@ export function failureToRun(shell: Shell, path: string, error: number): ShellEr
     return new ShellError(`fork: ${describeErrno(error)}`, "line", 126);
   if (kind === "folder") return failure(describeErrno(Errno.EISDIR));
   if (error === -Errno.ENOEXEC) return failure(`cannot execute binary file: ${describeErrno(error)}`);
+  if (error === -Errno.ENOENT && kind && /^#![^\n]*\r/.test(firstBytes(shell, path)))
+    return failure("cannot execute: required file not found: its #! line ends with a carriage return", 127);
   if (error === -Errno.ENOENT)
     return failure(kind ? "cannot execute: required file not found" : describeErrno(error), 127);
   const interpreter =

@@ -1,5 +1,6 @@
 import type { Command } from "../syntax/tree.ts";
 import type { Builtin } from "./builtin.ts";
+import { checkMemory } from "./memory.ts";
 import type { OutputReader } from "./process-substitution.ts";
 import type { Shell } from "./shell.ts";
 
@@ -7,6 +8,8 @@ import type { Shell } from "./shell.ts";
 const FIRST_VIRTUAL_PID = 4_194_305;
 const TURNS_BETWEEN_CLOCK_CHECKS = 256;
 const TIME_SLICE_MS = 8;
+const SLICES_BETWEEN_MEMORY_CHECKS = 4;
+const LARGE_VALUE_BYTES = 1 << 20;
 
 let nextVirtualPid = FIRST_VIRTUAL_PID + (process.pid % 32768) * 32768;
 
@@ -41,6 +44,7 @@ export class Runtime {
   readonly signalWatchers = new Set<(signal: number) => void>();
   private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
   private sliceEnd = 0;
+  private slices = 0;
 
   constructor(readonly host: Host) {}
 
@@ -60,12 +64,18 @@ export class Runtime {
     if (--this.turnsLeft > 0) return undefined;
     this.turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
     if (Date.now() < this.sliceEnd && Date.now() >= this.sliceEnd - TIME_SLICE_MS) return undefined;
+    if (++this.slices % SLICES_BETWEEN_MEMORY_CHECKS === 0) this.noteGrowth(Infinity);
     return new Promise((resolve) => {
       setImmediate(() => {
         this.sliceEnd = Date.now() + TIME_SLICE_MS;
         resolve();
       });
     });
+  }
+
+  /** Told of a new value. In the library the heap is the caller's, and says nothing about the script. */
+  noteGrowth(bytes: number): void {
+    if (bytes >= LARGE_VALUE_BYTES && this.host.ownsProcess) checkMemory();
   }
 
   /** A forked job is running at once, and scripts count on that when they go on to sleep or to signal it. */

@@ -1,9 +1,4 @@
-/** Reading commands and running them, a line at a time. */
-import { ShellError } from "../base/errors.ts";
-import { after, type Eventually, ensuring, perform, type Steps, wait } from "../base/eventually.ts";
-import { readThrough } from "../descriptors/input.ts";
-import { OpenFailure, openPath } from "../descriptors/open.ts";
-import { cleanScript, looksBinary } from "../syntax/encoding.ts";
+import { after, type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
 import { type Dialect, ScriptReader } from "../syntax/reader.ts";
 import { compile } from "./compile.ts";
@@ -108,20 +103,4 @@ export function runText(
       return status;
     },
   );
-}
-
-/** The text of a script file, as it would be had it been saved on Linux. */
-export function loadScript(shell: Shell, path: string): Eventually<string> {
-  return after(openPath(shell, path, "read", shell), (file) => {
-    const text = ensuring(
-      () => perform(readThrough(file.inKernel(), shell, "", path)),
-      () => file.release(),
-    );
-    return after(text, (bytes) => {
-      if (typeof bytes === "number") throw new OpenFailure(path, bytes);
-      const script = cleanScript(bytes);
-      if (looksBinary(script)) throw new ShellError(`${path}: cannot execute binary file`, "command", 126);
-      return script.replaceAll("\0", "");
-    });
-  });
 }

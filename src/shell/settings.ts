@@ -3,6 +3,7 @@ import { readText } from "../expand/access.ts";
 import { Separators } from "../expand/separators.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import type { OptionName } from "../state/options.ts";
+import { TEMPORARY } from "../state/variables.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
 import { collationOf, compareBytes, isUtf8Locale } from "../sys/locale.ts";
 import type { Shell } from "./shell.ts";
@@ -47,7 +48,7 @@ function changeLocale(shell: Shell, name: Name): void {
   const isHeeded = name.text === "LC_ALL" || (name.text !== "LANG" && !variableText(shell, "LC_ALL"));
   if (!isHeeded || !isMissingLocale(locale)) {
     updateLocale(shell);
-  } else if (!missingLocales.has(locale)) {
+  } else if (!missingLocales.has(locale) && !((shell.variables.get(name)?.flags ?? 0) & TEMPORARY)) {
     missingLocales.add(locale);
     shell.complain(
       `warning: setlocale: ${name.text}: cannot change locale (${locale}): ${describeErrno(Errno.ENOENT)}`,

@@ -105,6 +105,8 @@ export class Shell implements Context, Place, Waiter {
   flow: Flow = NORMAL;
   loopsToLeave = 0;
   exitStatus = 0;
+  /** What a RETURN trap sees as `$?`. */
+  statusBeforeReturn = 0;
   killedBy: number | undefined;
   /** Set when a signal or an unfinished message needs attention after the current command. */
   hasNews = false;

@@ -15,7 +15,7 @@ import type { Shell } from "./shell.ts";
 const { SIGINT, SIGQUIT, SIGPIPE, SIGXFSZ, SIGHUP, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU } = Signal;
 
 /** The signals after which an EXIT trap must still run. */
-const TERMINATING = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU];
+const TERMINATING = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGXCPU, Signal.SIGABRT];
 const WATCHABLE = [...TERMINATING, SIGQUIT];
 
 export function deliver(shell: Shell, signal: number): void {

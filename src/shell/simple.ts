@@ -3,7 +3,9 @@
 import { after, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
 import { assign } from "../expand/assign.ts";
 import { EXPORTED } from "../state/variables.ts";
+import { splitAssignment } from "../syntax/names.ts";
 import type { Simple } from "../syntax/tree.ts";
+import { readDeferred } from "../syntax/words.ts";
 import { arraysAmong, compileArguments } from "./arguments.ts";
 import { type Binding, bindTemporarily, compileAssignment, compileBindings } from "./assignments.ts";
 import { callBuiltin, findBuiltin, SPECIAL_BUILTINS } from "./builtin.ts";
@@ -90,6 +92,28 @@ function keepBindings(shell: Shell, bindings: readonly Binding[]): void {
   }
 }
 
+/** These assign past the bindings in front of them, as in `OPTIND=1 getopts …`. */
+const ASSIGNING_THROUGH: ReadonlySet<string> = new Set(["getopts", "printf", "let", "cd", "pushd", "popd", "wait"]);
+
+function dispatchBound(
+  shell: Shell,
+  fields: string[],
+  bindings: readonly Binding[],
+  isLast?: boolean,
+): Eventually<number> {
+  if (!ASSIGNING_THROUGH.has(fields[0]) || shell.functions.get(fields[0])) return dispatch(shell, fields, isLast);
+  return after(dispatch(shell, fields, isLast), (status) => {
+    const { variables } = shell;
+    for (const [name, bound] of bindings) {
+      const value = variables.get(name)?.value;
+      if (value === bound || value === undefined || typeof value === "object") continue;
+      variables.remove(name, variables.depth);
+      assign(shell, name, value);
+    }
+    return status;
+  });
+}
+
 /** The trace and the redirections do not see the new values, so those are bound twice. */
 function compileWithBindings(command: Simple): Execute {
   const bind = compileBindings(command.assignments);
@@ -107,14 +131,14 @@ function compileWithBindings(command: Simple): Execute {
       }
       return inScope(shell, () => {
         for (const binding of bindings) bindTemporarily(shell, binding);
-        return dispatch(shell, fields, isLast);
+        return dispatchBound(shell, fields, bindings, isLast);
       });
     }),
   );
   return (shell, fields, isLast) => {
     const bindings: Binding[] = [];
     if (command.redirects.length === 0 && !shell.options.xtrace && !shell.options.posix) {
-      return inScope(shell, () => after(bind(shell, bindings), () => dispatch(shell, fields, isLast)));
+      return inScope(shell, () => after(bind(shell, bindings), () => dispatchBound(shell, fields, bindings, isLast)));
     }
     bindingsOf.set(fields, bindings);
     return after(
@@ -139,14 +163,37 @@ function compileNameless({ assignments, redirects }: Simple): Run {
   };
 }
 
-export function compileSimple(command: Simple): Run {
+/** Under `set -k` an assignment anywhere among the words counts as one in front of them. */
+function withKeywords(command: Simple, isNegated: boolean): Run {
+  const assignments = [...command.assignments];
+  const words = command.words.filter((word, index) => {
+    const split = index > 0 && word.kind === "word" ? splitAssignment(word.text) : undefined;
+    const value =
+      split?.name && ({ kind: "word", text: split.value, parts: readDeferred(split.value, "value") } as const);
+    const assignment = split && value ? ({ ...split, kind: "assignment", text: word.text, value } as const) : word;
+    return assignment.kind === "word" || !assignments.push(assignment);
+  });
+  return compileAsWritten({ ...command, assignments, words }, isNegated);
+}
+
+export function compileSimple(command: Simple, isNegated = false): Run {
+  const run = compileAsWritten(command, isNegated);
+  if (!command.words.some(({ text }) => /^\w+\+?=/.test(text))) return run;
+  return (shell, isLast) => (shell.options.keyword ? withKeywords(command, isNegated) : run)(shell, isLast);
+}
+
+function compileAsWritten(command: Simple, isNegated: boolean): Run {
   const { words, assignments } = command;
   if (words.length === 0) {
     const run = compileNameless(command);
-    return step(command, (shell) => {
-      shell.substitutionStatus = 0;
-      return run(shell);
-    });
+    return step(
+      command,
+      (shell) => {
+        shell.substitutionStatus = 0;
+        return run(shell);
+      },
+      isNegated,
+    );
   }
   const expand = compileArguments(words);
   const execute = assignments.length > 0 ? compileWithBindings(command) : traced(compileRedirecting(command, dispatch));
@@ -157,10 +204,14 @@ export function compileSimple(command: Simple): Run {
     shell.lastArgument = fields[fields.length - 1];
     return execute(shell, fields, isLast);
   };
-  return step(command, (shell, isLast) => {
-    const fields: string[] = [];
-    shell.substitutionStatus = 0;
-    const pending = expand(shell, fields);
-    return pending ? pending.then(() => proceed(shell, fields, isLast)) : proceed(shell, fields, isLast);
-  });
+  return step(
+    command,
+    (shell, isLast) => {
+      const fields: string[] = [];
+      shell.substitutionStatus = 0;
+      const pending = expand(shell, fields);
+      return pending ? pending.then(() => proceed(shell, fields, isLast)) : proceed(shell, fields, isLast);
+    },
+    isNegated,
+  );
 }

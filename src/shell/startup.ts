@@ -13,13 +13,14 @@ import { kindOf } from "../sys/metadata.ts";
 import { accountOf, effectiveUserId, userId } from "../sys/users.ts";
 import { say } from "./diagnostics.ts";
 import { DYNAMIC_VARIABLES } from "./dynamic.ts";
-import { leadsTo, physicalPath } from "./folders.ts";
+import { leadsTo, physicalPath, reportLostFolder } from "./folders.ts";
 import { defineFunction } from "./functions.ts";
 import { setOption, updateLocale, variableText } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 
 const BASH_VERSION = ["5", "2", "15", "1", "release"];
 const DEFAULT_PATH = "/usr/local/bin:/usr/local/sbin:/usr/bin:/usr/sbin:/bin:/sbin:.";
+const DEEPEST_LEVEL = 1000;
 const MACHINES: Readonly<Record<string, string>> = { x64: "x86_64", arm64: "aarch64" };
 
 /** Only a definition is taken: anything after it in the value would be code from the environment. */
@@ -72,16 +73,19 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   };
 
   const pwd = inherited("PWD") ?? "";
-  shell.update({
-    pwd: !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : (physicalPath(shell.folder) ?? pwd),
-  });
-  set("PWD", shell.facts.pwd, EXPORTED);
+  const found = !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : physicalPath(shell.folder);
+  if (found === undefined) reportLostFolder(shell, "shell-init");
+  shell.update({ pwd: found ?? "" });
+  set("PWD", found ?? pwd, EXPORTED);
   set(
     "OLDPWD",
     kindOf(shell.folder.fd, inherited("OLDPWD") ?? "") === "folder" ? inherited("OLDPWD") : undefined,
     EXPORTED,
   );
-  set("SHLVL", Math.max((Number.parseInt(inherited("SHLVL") ?? "", 10) || 0) + 1, 0), EXPORTED);
+  const level = Math.max((Number.parseInt(inherited("SHLVL") ?? "", 10) || 0) + 1, 0);
+  if (level >= DEEPEST_LEVEL)
+    say(shell, `${shell.facts.name}: warning: shell level (${level}) too high, resetting to 1\n`);
+  set("SHLVL", level < DEEPEST_LEVEL ? level : 1, EXPORTED);
   const machine = MACHINES[process.arch] ?? process.arch;
   const system = `${machine}-${process.arch === "x64" ? "pc" : "unknown"}-linux-gnu`;
   set("BASH", executable);

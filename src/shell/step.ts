@@ -16,6 +16,12 @@ export function conclude(shell: Shell, status: number): Eventually<number> {
   return isFailure || shell.hasNews ? perform(followUp(shell, isFailure)) : status;
 }
 
+/** The same for a status that `!` turns round. */
+function concludeTested(shell: Shell, status: number): Eventually<number> {
+  shell.status = status;
+  return shell.hasNews ? perform(followUp(shell, false)) : status;
+}
+
 function* followUp(shell: Shell, isFailure: boolean): Steps<number> {
   const { pendingOutput } = shell;
   shell.hasNews = false;
@@ -56,7 +62,8 @@ export function guarded(body: Run): Run {
 }
 
 /** Makes a command that has a status of its own out of a body that may throw. */
-export function step(command: Located, body: Run): Run {
+export function step(command: Located, body: Run, isNegated = false): Run {
+  const record = isNegated ? concludeTested : conclude;
   const finish = (shell: Shell, status: number): Eventually<number> => {
     shell.pipeStatus = status;
     if (status === 0 && !shell.hasNews) {
@@ -65,7 +72,7 @@ export function step(command: Located, body: Run): Run {
     }
     // A function that was called has moved the line and the command on.
     shell.line = command.line;
-    return conclude(shell, status);
+    return record(shell, status);
   };
   const run: Run = (shell, isLast) => {
     let status: Eventually<number>;

@@ -1,7 +1,6 @@
 /** Running a command in a copy of the shell, inside this process. */
 
 import { after, type Eventually } from "../base/eventually.ts";
-import { printCommand } from "../syntax/print.ts";
 import type { Command, Subshell } from "../syntax/tree.ts";
 import type { Ending } from "../sys/children.ts";
 import { compileLazily } from "./compile.ts";
@@ -40,8 +39,9 @@ export function runToEnd(shell: Shell, run: Run): Eventually<Ending> {
 }
 
 /** Code that uses BASHPID may hand the number to another process, so it must get a real one. */
-export function speaksOfPid(command: Command): boolean {
-  return printCommand(command).includes("BASHPID");
+export function speaksOfPid(node: object): boolean {
+  if ("text" in node) return String(node.text).includes("BASHPID");
+  return Object.values(node).some((child) => typeof child === "object" && speaksOfPid(child));
 }
 
 /** How to run a command in a forked shell. */
@@ -65,6 +65,7 @@ export function compileSubshell(command: Subshell): Run {
     subshell.loopDepth = 0;
     subshell.seesParentJobs = false;
     shell.line = command.line;
+    if (shell.runningTraps.length === 0) shell.command = command;
     return after(foreground(shell, run(subshell)), (ending) => {
       if (ending.signal) reportDeath(shell, ending, ending.pid ?? subshell.processId, command);
       return ending.status;

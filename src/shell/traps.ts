@@ -41,11 +41,14 @@ export function runTrap(shell: Shell, signal: number): Eventually<number> {
   shell.conditionDepth = 0;
   shell.flow = NORMAL;
   const origin = signal === ON_EXIT ? "exit trap" : "trap";
-  return after(runText(shell, action, { origin, line: signal > HIGHEST_SIGNAL ? line : 1 }), (result) => {
-    Object.assign(shell, { pipeStatus, line, lastArgument, runningTraps, statusBeforeTrap, conditionDepth });
-    if (shell.flow === NORMAL) Object.assign(shell, { status, flow });
-    return result;
-  });
+  return after(
+    runText(shell, action, { origin, line: signal > HIGHEST_SIGNAL ? line : 1, traced: signal !== ON_EXIT }),
+    (result) => {
+      Object.assign(shell, { pipeStatus, line, lastArgument, runningTraps, statusBeforeTrap, conditionDepth });
+      if (shell.flow === NORMAL) Object.assign(shell, { status, flow });
+      return result;
+    },
+  );
 }
 
 /** Acts on the signals that have come. */

@@ -1,4 +1,5 @@
 import type { Statement, Word } from "unbash";
+import { LIMITS, limitError } from "../base/limits.ts";
 import { walkCommands } from "./walk.ts";
 
 export interface Aliases {
@@ -17,6 +18,7 @@ interface Splice {
  */
 export class AliasedText {
   private readonly splices: Splice[] = [];
+  private nested = 0;
   /** How much longer the text is than the original. */
   growth = 0;
 
@@ -58,6 +60,8 @@ export class AliasedText {
   }
 
   private replace({ text: name, pos, end }: Word, value: string): void {
+    if (this.covers(pos) && ++this.nested > LIMITS.nestedAliases)
+      throw limitError(`${name}: more than the limit of ${LIMITS.nestedAliases} aliases inside aliases`);
     const growth = value.length - (end - pos);
     for (const splice of this.splices) {
       if (splice.start > pos) splice.start += growth;

@@ -1,5 +1,5 @@
-/** Some words, counted before any of them is made. */
-export type Words = { count: number; make(): string[] };
+/** Some words, counted and roughly measured before any of them is made. */
+export type Words = { count: number; bytes: number; make(): string[] };
 
 const NUMBERS = /^([+-]?\d+)\.\.([+-]?\d+)(?:\.\.([+-]?\d+))?$/;
 const LETTERS = /^([A-Za-z])\.\.([A-Za-z])(?:\.\.([+-]?\d+))?$/;
@@ -29,7 +29,7 @@ function progression(
     }
     return words;
   };
-  return { count, make };
+  return { count, bytes: count * Math.max(show(first).length, show(last).length), make };
 }
 
 function showPadded(value: number | bigint, width: number): string {

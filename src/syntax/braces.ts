@@ -1,20 +1,16 @@
-import { ShellError } from "../base/errors.ts";
-import { LIMITS } from "../base/limits.ts";
+import { checkNesting, checkValueSize, checkWordCount } from "../base/limits.ts";
 import { readSequence, type Words } from "./brace-sequence.ts";
-
-/** Lists are read by recursion, which must not exhaust the stack. */
-const DEEPEST_LIST = 500;
 
 /** What stands in for a character that quoting hides from brace expansion. */
 const HIDDEN = "_";
 
 /** Expands the braces in a word's source into more source, or returns nothing if there are none to expand. */
 export function expandBraces(source: string): string[] | undefined {
-  if (!source.includes("{") || !(source.includes(",") || source.includes(".."))) return undefined;
+  if (!source.includes("{") || !source.includes("}") || !(source.includes(",") || source.includes("..")))
+    return undefined;
   const words = readWord(source, hideQuoted(source), 0);
-  if (words.count > LIMITS.words) {
-    throw new ShellError(`brace expansion: more than the limit of ${LIMITS.words} words`, "line");
-  }
+  checkWordCount(words.count, "brace expansion");
+  checkValueSize(words.bytes, "brace expansion");
   const made = words.make();
   return made.length === 1 && made[0] === source ? undefined : made;
 }
@@ -91,10 +87,10 @@ function findBraces(source: string, outline: string, from: number): { open: numb
   return undefined;
 }
 
-const only = (word: string): Words => ({ count: 1, make: () => [word] });
+const only = (word: string): Words => ({ count: 1, bytes: word.length, make: () => [word] });
 
 function readWord(source: string, outline: string, depth: number): Words {
-  if (depth > DEEPEST_LIST) throw new ShellError(`brace expansion: nested more than ${DEEPEST_LIST} deep`, "line");
+  checkNesting(depth, "brace expansion");
   const factors: Words[] = [];
   let from = 0;
   for (let braces = findBraces(source, outline, 0); braces; braces = findBraces(source, outline, from)) {
@@ -107,8 +103,10 @@ function readWord(source: string, outline: string, depth: number): Words {
     from = close + 1;
   }
   if (from < source.length || from === 0) factors.push(only(source.slice(from)));
+  const count = factors.reduce((product, factor) => product * factor.count, 1);
   return {
-    count: factors.reduce((product, factor) => product * factor.count, 1),
+    count,
+    bytes: factors.reduce((sum, factor) => sum + factor.bytes * (count / factor.count), 0),
     make: () => factors.map((factor) => factor.make()).reduce(joinEach),
   };
 }
@@ -134,6 +132,7 @@ function readList(body: string, outline: string, listDepth: number): Words {
   }
   return {
     count: items.reduce((sum, item) => sum + item.count, 0),
+    bytes: items.reduce((sum, item) => sum + item.bytes, 0),
     make: () => items.flatMap((item) => item.make()),
   };
 }

@@ -217,12 +217,19 @@ export class Converter {
     return { kind: "pipeline", line, stages, negated, timed: time && (time.posix ? "posix" : "default") };
   }
 
-  private branches([first, ...rest]: readonly (Unbash.If | Unbash.Elif)[], last?: Unbash.CompoundList): Tree.If {
-    const condition = this.list(first.clause.commands);
-    const consequent = this.list(first.then.commands);
-    const alternative: Tree.List | undefined =
-      rest.length > 0 ? { kind: "list", commands: [this.branches(rest, last)] } : last && this.list(last.commands);
-    return { kind: "if", condition, consequent, alternative };
+  private branches(nodes: readonly (Unbash.If | Unbash.Elif)[], last?: Unbash.CompoundList): Tree.If {
+    const [first, ...rest] = nodes.map(
+      (node): Tree.If => ({
+        kind: "if",
+        condition: this.list(node.clause.commands),
+        consequent: this.list(node.then.commands),
+      }),
+    );
+    const alternative = rest.reduceRight<Tree.List | undefined>(
+      (later, branch) => ({ kind: "list", commands: [{ ...branch, alternative: later }] }),
+      last && this.list(last.commands),
+    );
+    return { ...first, alternative };
   }
 
   private arithmeticFor(node: Unbash.ArithmeticFor): Tree.ArithmeticFor {

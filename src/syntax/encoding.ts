@@ -10,10 +10,10 @@ function utf16Order(bytes: string): "little" | "big" | undefined {
 
 /** Whether a script that starts like this may be changed by `cleanScript`, which needs all of it. */
 export function mayNeedCleaning(firstLine: string): boolean {
-  return firstLine.startsWith(UTF8_MARK) || firstLine.endsWith("\r\n") || utf16Order(firstLine) !== undefined;
+  return firstLine.startsWith(UTF8_MARK) || /\r\n$|\r[^\r\n]*$/.test(firstLine) || utf16Order(firstLine) !== undefined;
 }
 
-/** Undoes what editors on Windows do to a script: a byte-order mark, UTF-16, and CRLF on every line. */
+/** Undoes what editors on other systems do to a script: a byte-order mark, UTF-16, and CRLF or CR on every line. */
 export function cleanScript(bytes: string): string {
   let text = bytes;
   const order = utf16Order(bytes);
@@ -22,6 +22,7 @@ export function cleanScript(bytes: string): string {
     text = fromText((order === "big" ? buffer.swap16() : buffer).toString("utf16le"));
   }
   if (text.startsWith(UTF8_MARK)) text = text.slice(UTF8_MARK.length);
+  if (!text.includes("\n")) return text.replaceAll("\r", "\n");
   // With mixed endings a carriage return may be data, in a here-document or a string.
   return text.includes("\r\n") && !/(?<!\r)\n/.test(text) ? text.replaceAll("\r\n", "\n") : text;
 }

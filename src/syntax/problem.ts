@@ -1,4 +1,5 @@
 import type { ParseError } from "unbash";
+import { LIMITS } from "../base/limits.ts";
 
 /** A syntax error, in bash's words. */
 export class SyntaxProblem {
@@ -79,7 +80,7 @@ export function problemFrom({ message, pos }: ParseError, source: string): Synta
   if (message.startsWith("unterminated")) {
     return unmatched(CLOSERS.find(([pattern]) => pattern.test(message))?.[1] ?? ")", pos);
   }
-  if (message.startsWith("maximum")) return new SyntaxProblem(`syntax error: ${message}`, pos);
+  if (message.startsWith("maximum")) return new SyntaxProblem(`syntax error: ${message} (${LIMITS.nesting})`, pos);
   if (message.endsWith("for header")) return new SyntaxProblem("syntax error: arithmetic expression required", pos);
   if (/redirect target|expected word after|token 'newline'|'coproc'/.test(message)) return unexpectedToken(source, pos);
   // These are reported just past the token that stands where another should.

@@ -4,6 +4,7 @@
  */
 
 import { type HereDoc, type ParsedScript, type ParseError, parse, type Statement } from "unbash";
+import { checkScriptSize } from "../base/limits.ts";
 import { AliasedText, type Aliases } from "./aliases.ts";
 import { readCondition } from "./conditions.ts";
 import { Converter } from "./convert.ts";
@@ -120,6 +121,8 @@ class Window {
 export class ScriptReader {
   private window: Window | undefined;
   private consumed = 0;
+  /** How many bytes have been parsed in vain, while waiting for the rest of the present command. */
+  effort = 0;
   /** A pattern that some further line must match before the unfinished command can be whole. */
   private awaited: RegExp | undefined;
 
@@ -132,6 +135,7 @@ export class ScriptReader {
 
   /** Adds a line, or with "" marks the end. Returns whether it is worth asking for a command again. */
   append(line: string): boolean {
+    checkScriptSize(this.text.length + line.length, "command");
     this.text += line;
     this.ended = !line.endsWith("\n");
     this.window = undefined;
@@ -174,6 +178,7 @@ export class ScriptReader {
       if (window.isLast) return "end";
       if (isAll) {
         this.awaited = awaitedBy(window, extent);
+        this.effort += this.text.length;
         return "more";
       }
       if (problem) size = cut * 2;
@@ -185,6 +190,7 @@ export class ScriptReader {
     this.line = new Lines(taken, this.line).at(length);
     this.text = this.text.slice(length);
     this.consumed += length;
+    if (length > 0) this.effort = 0;
     return taken;
   }
 

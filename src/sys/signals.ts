@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import { checked, declare } from "./libc.ts";
+import { listenToRealtime } from "./realtime.ts";
 
 const signalCall = declare("intptr_t signal(int number, intptr_t handler)");
 const sigaction = declare("int sigaction(int number, void *action, void *before)");
@@ -47,9 +48,9 @@ export function sendSignal(pid: number, signal: number): number {
   return checked(killCall(pid, signal));
 }
 
-/** Node has no listeners for real-time signals. */
+/** glibc keeps the two signals below the real-time ones for its threads. */
 export function canListenTo(number: number): boolean {
-  return number < FIRST_REALTIME;
+  return signalName(number) !== undefined;
 }
 
 export type Disposition = "default" | "ignore" | (() => void);
@@ -61,8 +62,9 @@ export function setDisposition(number: number, disposition: Disposition): void {
   if (number === Signal.SIGKILL || number === Signal.SIGSTOP) return;
   const event = `SIG${signalName(number)}`;
   const before = listeners.get(number);
-  // The new listener goes on first, or the signal would be fatal for a moment.
-  if (typeof disposition === "function") {
+  if (number >= FIRST_REALTIME) listenToRealtime(number, typeof disposition === "function" ? disposition : undefined);
+  else if (typeof disposition === "function") {
+    // The new listener goes on first, or the signal would be fatal for a moment.
     process.on(event, disposition);
     listeners.set(number, disposition);
   } else listeners.delete(number);

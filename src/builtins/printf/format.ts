@@ -1,6 +1,5 @@
-import { ShellError } from "../../base/errors.ts";
 import { decodePrintfArgument } from "../../base/escapes.ts";
-import { LIMITS } from "../../base/limits.ts";
+import { checkValueSize } from "../../base/limits.ts";
 import { quoteBackslash } from "../../base/quoting.ts";
 import { formatTime } from "../../sys/format.ts";
 import { Arguments } from "./arguments.ts";
@@ -35,7 +34,7 @@ export function formatAll(
 }
 
 function checkSize(bytes: number): void {
-  if (bytes > LIMITS.valueBytes) throw new ShellError(`printf: more than the limit of ${LIMITS.valueBytes} bytes`);
+  checkValueSize(bytes, "printf");
 }
 
 /** Widths and precisions count bytes in every locale. */

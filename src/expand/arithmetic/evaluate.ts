@@ -19,7 +19,8 @@ export type Evaluator = (context: Context, holes: readonly number[]) => Integer;
 
 const NO_HOLES: readonly number[] = [];
 const DEEPEST_RECURSION = 1024;
-const CACHE_SIZE = 2048;
+const LONGEST_NESTED_CHAIN = 32;
+const [CACHE_SIZE, CACHED_TEXT_BYTES] = [2048, 1024];
 
 const cache = new Map<string, Evaluator>();
 let depth = 0;
@@ -32,7 +33,7 @@ export function evaluate(context: Context, text: string): Integer {
   if (!evaluator) {
     evaluator = compileExpression(text);
     if (cache.size >= CACHE_SIZE) cache.clear();
-    cache.set(text, evaluator);
+    if (text.length <= CACHED_TEXT_BYTES) cache.set(text, evaluator);
   }
   if (depth >= DEEPEST_RECURSION) throw ArithmeticError.at(text, "expression recursion level exceeded", 0);
   depth++;
@@ -93,6 +94,31 @@ function operationOf(operator: string, text: string, at: number): (a: Integer, b
   };
 }
 
+type Binary = Extract<Expression, { kind: "binary" }>;
+
+/** The operations of `a + b - c`, in the order that they are done. */
+function chainOf(last: Binary): Binary[] {
+  const chain: Binary[] = [];
+  for (let link: Expression = last; link.kind === "binary"; link = link.left) chain.push(link);
+  return chain.reverse();
+}
+
+/** A column of numbers joined by `+` may be far longer than the stack is deep. */
+function compileChain(chain: readonly Binary[], text: string): Evaluator {
+  const first = compile(chain[0].left, text);
+  const links = chain.map(({ operator, right, at }) => {
+    const operand = compile(right, text);
+    const operate = operationOf(operator, text, at);
+    return (left: Integer, context: Context, holes: readonly number[]): Integer => {
+      if (operator !== "&&" && operator !== "||") return operate(left, operand(context, holes));
+      return Number(
+        operator === "&&" ? left !== 0 && operand(context, holes) !== 0 : left !== 0 || operand(context, holes) !== 0,
+      );
+    };
+  });
+  return (context, holes) => links.reduce((value, link) => link(value, context, holes), first(context, holes));
+}
+
 function compile(node: Expression, text: string): Evaluator {
   switch (node.kind) {
     case "number":
@@ -137,13 +163,15 @@ function compile(node: Expression, text: string): Evaluator {
       return (context, holes) => (test(context, holes) !== 0 ? yes : no)(context, holes);
     }
     case "binary": {
+      const chain = chainOf(node);
+      if (chain.length > LONGEST_NESTED_CHAIN) return compileChain(chain, text);
       const left = compile(node.left, text);
       const right = compile(node.right, text);
       if (node.operator === "&&")
         return (context, holes) => (left(context, holes) !== 0 && right(context, holes) !== 0 ? 1 : 0);
       if (node.operator === "||")
         return (context, holes) => (left(context, holes) !== 0 || right(context, holes) !== 0 ? 1 : 0);
-      const operate = node.operator === "," ? (_: Integer, b: Integer) => b : operationOf(node.operator, text, node.at);
+      const operate = operationOf(node.operator, text, node.at);
       return (context, holes) => operate(left(context, holes), right(context, holes));
     }
   }

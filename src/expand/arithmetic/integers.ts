@@ -59,6 +59,7 @@ function shiftCount(count: Integer): number {
 }
 
 export const BINARY: Readonly<Record<string, (a: Integer, b: Integer) => Integer>> = {
+  ",": (_, b) => b,
   "+": add,
   "-": subtract,
   "*": multiply,

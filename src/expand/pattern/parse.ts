@@ -1,9 +1,7 @@
-import { ShellError } from "../../base/errors.ts";
+import { checkNesting } from "../../base/limits.ts";
 import { readBrackets } from "./brackets.ts";
 import { type CharTest, EXTGLOB, type GroupOperator, HIDDEN_NAME, type Node, PATHNAME } from "./types.ts";
 
-/** Groups are compiled and matched by recursion, which must not exhaust the stack. */
-const DEEPEST_GROUP = 200;
 const SLASH = 0x2f;
 
 const anyChar: CharTest = () => true;
@@ -46,7 +44,8 @@ function starNode(flags: number, endsPattern: boolean): Node {
 }
 
 function parseSequence(source: string, flags: number, depth: number): Node[] {
-  if (depth > DEEPEST_GROUP) throw new ShellError(`pattern: groups nested more than ${DEEPEST_GROUP} deep`, "line");
+  checkNesting(depth, "pattern");
+  const lastClose = source.lastIndexOf("]");
   const nodes: Node[] = [];
   const addText = (text: string) => {
     const last = nodes.at(-1);
@@ -67,7 +66,7 @@ function parseSequence(source: string, flags: number, depth: number): Node[] {
       index = group.end;
       continue;
     }
-    const brackets = char === "[" && readBrackets(source, index, flags);
+    const brackets = char === "[" && index < lastClose && readBrackets(source, index, flags);
     if (brackets) {
       nodes.push(charNode(source.slice(index, brackets.end), brackets.accepts, flags));
       index = brackets.end;
