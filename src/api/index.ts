@@ -3,6 +3,7 @@ import { makeTag } from "./tags.ts";
 import type { Tag } from "./types.ts";
 
 export { VERSION as version } from "../base/version.ts";
+export * from "./explain.ts";
 export { quote } from "./quote.ts";
 export { CommandError } from "./result.ts";
 export { run } from "./tags.ts";

@@ -17,6 +17,8 @@ export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map<string, Subc
     "save",
     { summary: "replace a file atomically, even one that is being read", load: () => import("./tools/save.ts") },
   ],
+  ["explain", { summary: "show where each stream of a command goes", load: () => import("./tools/explain.ts") }],
+  ["check", { summary: "find mistakes about streams in scripts", load: () => import("./tools/check.ts") }],
   ["init", { summary: "print the function that other shells need for capture", load: () => import("./tools/init.ts") }],
   ["completion", { summary: "print completion for bash, zsh or fish", load: () => import("./tools/completion.ts") }],
   ["man", { summary: "print the manual page", load: () => import("./tools/man.ts") }],

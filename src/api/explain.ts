@@ -1,0 +1,44 @@
+import { fromText } from "../base/bytes.ts";
+import { findingsIn } from "../explain/check.ts";
+import { explanationOf, syntaxErrorIn } from "../explain/explain.ts";
+import { follow } from "../explain/flow/follow.ts";
+import type { Flow } from "../explain/flow/model.ts";
+import type { Explanation, Finding } from "../explain/types.ts";
+import { cleanScript } from "../syntax/encoding.ts";
+
+export type { Descriptor, ExplainedCommand, Explanation, FileWrite, Finding } from "../explain/types.ts";
+
+function flowOf(code: string | Uint8Array, caller: string): Flow {
+  if (typeof code !== "string" && !(code instanceof Uint8Array))
+    throw new TypeError(
+      `${caller}() takes shell code as a string or as bytes, not ${code === null ? "null" : typeof code}`,
+    );
+  const bytes = typeof code === "string" ? fromText(code) : Buffer.from(code).toString("latin1");
+  return follow(cleanScript(bytes).replaceAll("\0", ""));
+}
+
+/**
+ * Says where each descriptor of each command leads, and which files the redirections write. It runs
+ * nothing and opens nothing. Files that programs open themselves, as `tee` and `cp` do, are not listed.
+ *
+ * @throws SyntaxError if the code does not parse.
+ * @example
+ * explain("make 2>&1 >log").writes; // [{ path: "log", mode: "truncate", resolved: true }]
+ */
+export function explain(code: string | Uint8Array): Explanation {
+  const flow = flowOf(code, "explain");
+  const error = syntaxErrorIn(flow);
+  if (error) throw new SyntaxError(error);
+  return explanationOf(flow);
+}
+
+/**
+ * Finds the mistakes about streams in shell code, in source order. Code that does not parse gives a
+ * finding too, and no exception.
+ *
+ * @example
+ * check("make 2>&1 >log")[0].corrected; // "make >log 2>&1"
+ */
+export function check(code: string | Uint8Array): Finding[] {
+  return findingsIn(flowOf(code, "check"));
+}

@@ -1,0 +1,144 @@
+import { fromText } from "../../base/bytes.ts";
+import { findMistakes, fix } from "../../explain/check.ts";
+import { follow } from "../../explain/flow/follow.ts";
+import type { Flow } from "../../explain/flow/model.ts";
+import { printable } from "../../explain/render/columns.ts";
+import { type FileFinding, renderFinding, renderGcc, renderSarif } from "../../explain/render/findings.ts";
+import { savedLike } from "../../explain/saving.ts";
+import { decode } from "../../explain/source.ts";
+import { ToolError } from "../../route/failure.ts";
+import type { OptionTable } from "../../route/options.ts";
+import { Routing } from "../../route/routing.ts";
+import { openDraft } from "../../route/save.ts";
+import { readChoice } from "../../route/values.ts";
+import { print } from "../../shell/builtin.ts";
+import { say } from "../../shell/diagnostics.ts";
+import type { Shell } from "../../shell/shell.ts";
+import { isTerminalAt } from "../../shell/tests.ts";
+import { kindOf } from "../../sys/metadata.ts";
+import type { Call, Tool } from "../tool.ts";
+import { readScript, type Script, scriptsUnder } from "./scripts.ts";
+
+const OPTIONS = {
+  format: {
+    value: "text|gcc|json|sarif",
+    read: readChoice("text", "gcc", "json", "sarif"),
+    help: "how to print the findings (default text)",
+  },
+  fix: { help: "correct the files where the intent is certain" },
+} as const satisfies OptionTable;
+
+const [CLEAN, FINDINGS, UNREADABLE] = [0, 1, 2];
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+async function replaceFile(shell: Shell, path: string, bytes: string): Promise<void> {
+  const files = new Routing(shell, {}, "fdsh check");
+  try {
+    const draft = openDraft(files, path, "replace");
+    draft.write(Buffer.from(bytes, "latin1"));
+    await draft.commit();
+  } finally {
+    files.end();
+  }
+}
+
+class Checking {
+  private readonly findings: FileFinding[] = [];
+  private readonly failures: string[] = [];
+
+  constructor(private readonly call: Call<typeof OPTIONS>) {}
+
+  private tell(bytes: string): void {
+    say(this.call.shell, `fdsh check: ${fromText(printable(decode(bytes)))}\n`);
+  }
+
+  /** One bad file does not stop the others. */
+  private async attempt<T>(action: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await action();
+    } catch (error) {
+      if (!(error instanceof ToolError)) throw error;
+      this.failures.push(decode(error.message));
+      this.tell(error.message);
+      return undefined;
+    }
+  }
+
+  private async correct(path: string, { raw, text }: Script, original: Flow): Promise<Flow> {
+    const { shell } = this.call;
+    const { flow, count } = fix(original);
+    const saved = count === 0 ? raw : savedLike(raw, text, flow.source.bytes);
+    if (saved === undefined)
+      throw new ToolError(`${path}: not corrected, since saving it would change other bytes too`);
+    if (path === "-") await print(shell, saved);
+    else if (count > 0) {
+      if (kindOf(shell.folder.fd, path) !== "file")
+        throw new ToolError(`${path}: not corrected, since it is not a regular file`);
+      await replaceFile(shell, path, saved);
+      this.tell(`${path}: made ${counted(count, "correction")}`);
+    }
+    return flow;
+  }
+
+  /** When stdin is corrected, stdout is taken by the script. */
+  private async report(text: string): Promise<void> {
+    const { shell, options, operands } = this.call;
+    if (options.fix && (operands[0] ?? "-") === "-") say(shell, fromText(text));
+    else await print(shell, fromText(text));
+  }
+
+  async check(path: string): Promise<void> {
+    const { shell, options } = this.call;
+    const script = await this.attempt(() => readScript(shell, path));
+    if (!script) return;
+    const original = follow(script.text);
+    const flow = (options.fix && (await this.attempt(() => this.correct(path, script, original)))) || original;
+    const file = decode(path);
+    let text = "";
+    for (const found of findMistakes(flow)) {
+      const finding = { file, ...found.finding };
+      this.findings.push(finding);
+      if (options.format === "gcc") text += renderGcc(finding);
+      else if ((options.format ?? "text") === "text") text += `${renderFinding(flow.source, found, file)}\n`;
+    }
+    await this.report(text);
+  }
+
+  async finish(): Promise<number> {
+    const { findings, failures } = this;
+    const { format = "text", fix } = this.call.options;
+    const fixable = fix ? 0 : findings.filter((finding) => finding.fixable).length;
+    if (format === "json") await this.report(`${JSON.stringify(findings, null, 2)}\n`);
+    else if (format === "sarif") await this.report(renderSarif(findings, failures));
+    else if (format === "text" && findings.length > 0)
+      await this.report(`${counted(findings.length, "finding")}${fixable > 0 ? `; --fix corrects ${fixable}` : ""}.\n`);
+    if (failures.length > 0 || findings.some(({ rule }) => rule === "syntax")) return UNREADABLE;
+    return findings.length > 0 ? FINDINGS : CLEAN;
+  }
+}
+
+async function check(call: Call<typeof OPTIONS>): Promise<number> {
+  const { shell, operands, options } = call;
+  if (operands.length === 0 && isTerminalAt(shell, 0)) throw new ToolError("name the files or folders to check");
+  if (options.fix && operands.length > 1 && operands.includes("-"))
+    throw new ToolError("--fix takes either files or stdin");
+  const checking = new Checking(call);
+  for (const operand of operands.length > 0 ? operands : ["-"]) {
+    const isFolder = operand !== "-" && kindOf(shell.folder.fd, operand) === "folder";
+    for (const path of isFolder ? scriptsUnder(shell.folder.fd, operand) : [operand]) await checking.check(path);
+  }
+  return checking.finish();
+}
+
+export const tool: Tool<typeof OPTIONS> = {
+  usage: ["fdsh check [options] FILE|FOLDER...", "fdsh check [options] < SCRIPT"],
+  description:
+    "Finds mistakes about streams in shell scripts, and says what will really happen. A comment `# fdsh-disable RULE` " +
+    "exempts a command. The status is 0 if all is clean, 1 for findings, and 2 if a script cannot be read or parsed.",
+  options: OPTIONS,
+  operands: Infinity,
+  failureStatus: UNREADABLE,
+  examples: ["fdsh check deploy.sh scripts/", "fdsh check --fix build.sh", "fdsh check --format sarif . > fdsh.sarif"],
+  run: check,
+};

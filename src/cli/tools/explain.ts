@@ -1,0 +1,70 @@
+import { fromText } from "../../base/bytes.ts";
+import { findingsIn, findMistakes } from "../../explain/check.ts";
+import { explanationOf, syntaxErrorIn } from "../../explain/explain.ts";
+import { follow } from "../../explain/flow/follow.ts";
+import type { Flow } from "../../explain/flow/model.ts";
+import { printable } from "../../explain/render/columns.ts";
+import { renderFinding } from "../../explain/render/findings.ts";
+import { sectionsOf } from "../../explain/render/sections.ts";
+import { renderSvg } from "../../explain/render/svg.ts";
+import { renderText } from "../../explain/render/text.ts";
+import { decode } from "../../explain/source.ts";
+import { ToolError } from "../../route/failure.ts";
+import type { OptionTable } from "../../route/options.ts";
+import { readPath } from "../../route/values.ts";
+import { print } from "../../shell/builtin.ts";
+import { isTerminalAt } from "../../shell/tests.ts";
+import { cleanScript } from "../../syntax/encoding.ts";
+import type { Call, Tool } from "../tool.ts";
+import { readScript } from "./scripts.ts";
+
+const OPTIONS = {
+  file: { value: "FILE", read: readPath, help: "explain this script; - is stdin" },
+  json: { help: "print the commands, writes and findings as JSON" },
+  svg: { help: "print a picture" },
+} as const satisfies OptionTable;
+
+async function codeOf({ shell, options: { file }, operands }: Call<typeof OPTIONS>): Promise<string> {
+  if (operands.length > 1) throw new ToolError("give the code as one argument, in single quotes");
+  if (operands.length === 1 && file !== undefined) throw new ToolError("give either code or --file, not both");
+  if (operands.length === 1) return cleanScript(operands[0]);
+  if (file === undefined && isTerminalAt(shell, 0))
+    throw new ToolError("give the code in single quotes, or --file FILE");
+  return (await readScript(shell, file ?? "-")).text;
+}
+
+function findingsAsText(flow: Flow): string[] {
+  return findMistakes(flow).map((found) => renderFinding(flow.source, found));
+}
+
+async function explain(call: Call<typeof OPTIONS>): Promise<number> {
+  const { file, json, svg } = call.options;
+  if (json && svg) throw new ToolError("--json and --svg exclude each other");
+  const flow = follow(await codeOf(call));
+  const error = syntaxErrorIn(flow);
+  if (error) throw new ToolError(fromText([printable(error), "", ...findingsAsText(flow)].join("\n").trimEnd()));
+  const code = flow.source.bytes.trim();
+  const title = decode(code.includes("\n") && file ? file : code.replace(/\s*\n\s*/g, "; "));
+  const text = json
+    ? `${JSON.stringify(explanationOf(flow), null, 2)}\n`
+    : svg
+      ? renderSvg(title, sectionsOf(flow), findingsIn(flow))
+      : [renderText(sectionsOf(flow)), ...findingsAsText(flow)].join("\n");
+  return print(call.shell, fromText(text));
+}
+
+export const tool: Tool<typeof OPTIONS> = {
+  usage: ["fdsh explain [--json | --svg] 'CODE'", "fdsh explain [--json | --svg] --file FILE"],
+  description:
+    "Shows each command's redirections one step at a time, and where its streams end up. It runs nothing. The " +
+    "status is 0, or 2 if the code cannot be read.",
+  options: OPTIONS,
+  operands: Infinity,
+  failureStatus: 2,
+  examples: [
+    "fdsh explain 'make 2>&1 >build.log'",
+    "fdsh explain '{ e=$(cmd 2>&1 1>&3 3>&-); } 3>&1'",
+    "fdsh explain --svg --file deploy.sh > deploy.svg",
+  ],
+  run: explain,
+};

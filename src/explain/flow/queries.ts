@@ -1,0 +1,95 @@
+/** Questions about the tree of visits that the rules and the renderings share. */
+import type { FileTarget, Flow, Step, Target, Visit } from "./model.ts";
+import { targetIn } from "./streams.ts";
+
+export function isWithin(visit: Visit, outer: Visit): boolean {
+  return outer.index <= visit.index && visit.index < outer.end;
+}
+
+/** The visit itself, its parent, and so on. */
+export function lineageOf(visit: Visit): Visit[] {
+  const lineage: Visit[] = [];
+  for (let each: Visit | undefined = visit; each; each = each.parent) lineage.push(each);
+  return lineage;
+}
+
+/** The simple commands at or under a visit. */
+export function commandsIn({ visits }: Flow, { index, end }: Visit): Visit[] {
+  return visits.slice(index, end).filter(({ node }) => node.kind === "simple");
+}
+
+export function nameOf({ program }: Visit): string {
+  return program?.name ?? "";
+}
+
+export function streamOf({ streams }: Visit, fd: number): Target {
+  return targetIn(streams, fd);
+}
+
+export function isNull(target: Target): boolean {
+  return target.kind === "file" && target.key === "/dev/null";
+}
+
+/** Whether a path may be a file that keeps what is written to it. */
+export function isOrdinary(key: string): boolean {
+  return !/^\/(?:dev(?!\/shm\/)|proc|sys)\//.test(key) && !/fifo|pipe\b|tty/i.test(key.slice(key.lastIndexOf("/")));
+}
+
+export function empties({ mode }: FileTarget): boolean {
+  return mode === "truncate" || mode === "clobber";
+}
+
+/** The file that this step opens by its name. */
+export function fileOpenedBy({ operation, reopens, after, fd }: Step): FileTarget | undefined {
+  const target = after.get(fd);
+  return operation?.kind === "open" && reopens === undefined && target?.kind === "file" ? target : undefined;
+}
+
+export function copies({ operation, fd }: Step, from: number, to: number): boolean {
+  return operation?.kind === "copy" && operation.from === from && fd === to;
+}
+
+export function slotsSetBy({ operation, fd }: Step): number[] {
+  return operation?.kind === "open" && operation.alsoStderr ? [fd, 2] : [fd];
+}
+
+/** Whether it is an `exec` that only redirects. */
+export function isExec(visit: Visit): boolean {
+  return nameOf(visit) === "exec";
+}
+
+/** Its children but for substitutions. */
+export function partsOf({ children }: Visit): Visit[] {
+  return children.filter(({ role }) => role !== "capture" && role !== "process" && role !== "foreign");
+}
+
+/** The stages of a pipeline of two or more, and otherwise none. */
+export function stagesOf({ node, children }: Visit): readonly Visit[] {
+  return node.kind === "pipeline" && children.length > 1 ? children : [];
+}
+
+/** The one simple command that a group, a subshell or a call comes down to, or else the visit itself. */
+export function coreOf(visit: Visit): Visit {
+  const parts = partsOf(visit);
+  const isWrapping = /^(?:list|group|subshell|redirected|simple|pipeline)$/.test(visit.node.kind);
+  return isWrapping && parts.length === 1 ? coreOf(parts[0]) : visit;
+}
+
+/** What follows in the same list. */
+export function nextOf(visit: Visit): Visit | undefined {
+  const { parent } = visit;
+  if (parent?.node.kind !== "list") return undefined;
+  let [low, high] = [0, parent.children.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (parent.children[middle].index <= visit.index) low = middle + 1;
+    else high = middle;
+  }
+  return parent.children[low];
+}
+
+/** Whether one of them runs only when the other does not. */
+export function areAlternatives(earlier: Visit, later: Visit): boolean {
+  const branch = lineageOf(earlier).find(({ parent }) => parent && isWithin(later, parent));
+  return branch?.role === "branch" && branch.parent?.node.kind !== "and-or" && !isWithin(later, branch);
+}

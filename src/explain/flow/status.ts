@@ -1,0 +1,51 @@
+/** Whether anything looks at a command's exit status. */
+import type { Flow, Visit } from "./model.ts";
+import { coreOf, lineageOf, nameOf, nextOf } from "./queries.ts";
+
+/** `read` is through `$?`, `tested` by `if`, `while`, `&&` or `||`, and `errexit` by `set -e`. */
+export type StatusUse = "read" | "tested" | "errexit";
+
+const readIn = new WeakMap<Flow, ReadonlySet<Visit | undefined>>();
+
+export function reads({ reads }: Visit, variable: string): boolean {
+  return reads.some(({ name }) => name === variable);
+}
+
+function isReadAfter(flow: Flow, visit: Visit): boolean {
+  const read =
+    readIn.get(flow) ?? new Set(flow.visits.filter((each) => reads(each, "?")).map(({ previous }) => previous));
+  readIn.set(flow, read);
+  return read.has(visit);
+}
+
+function givesStatusTo(visit: Visit, parent: Visit): boolean {
+  const isLast = parent.children.at(-1) === visit;
+  if (visit.role === "capture") return isLast && parent.node.kind === "simple" && parent.words.length === 0;
+  if (visit.role === "stage") return isLast || visit.options.pipefail === true;
+  if (visit.role === "process" || parent.node.kind === "background" || parent === visit.loop) return false;
+  return isLast || parent.node.kind === "if" || parent.node.kind === "case";
+}
+
+function isTested(visit: Visit): boolean {
+  const { role, parent } = visit;
+  return role === "condition" || (parent?.node.kind === "and-or" && parent.children.at(-1) !== visit);
+}
+
+/** `cmd || true` looks at the status only to drop it. */
+function isDropped(visit: Visit): boolean {
+  const { parent } = visit;
+  if (parent?.node.kind !== "and-or") return false;
+  const place = parent.children.indexOf(visit);
+  return parent.node.operators[place] === "||" && /^(?:true|:)$/.test(nameOf(coreOf(parent.children[place + 1])));
+}
+
+export function useOfStatus(flow: Flow, start: Visit): StatusUse | undefined {
+  let visit = start;
+  for (; ; visit = visit.parent) {
+    if (isReadAfter(flow, visit)) return "read";
+    if (isTested(visit)) return isDropped(visit) ? undefined : "tested";
+    if (!visit.parent || !givesStatusTo(visit, visit.parent)) break;
+  }
+  const isExempt = lineageOf(visit).some((each) => isTested(each) || /^(?:capture|process)$/.test(each.role));
+  return start.options.errexit && !isExempt && (!visit.parent || nextOf(visit)) ? "errexit" : undefined;
+}

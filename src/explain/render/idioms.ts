@@ -1,0 +1,47 @@
+/** The names of well-known arrangements, told by where the streams end up and not by how that was spelled. */
+import type { Visit } from "../flow/model.ts";
+import { empties, isExec, isNull, nameOf, streamOf } from "../flow/queries.ts";
+import { isSame, targetIn } from "../flow/streams.ts";
+
+function idiomOfExec(visit: Visit): string | undefined {
+  const { steps, before } = visit;
+  const [out, err] = [streamOf(visit, 1), streamOf(visit, 2)];
+  const copied = steps.flatMap(({ operation, fd }) =>
+    operation && "from" in operation ? [{ fd, from: operation.from }] : [],
+  );
+  const saves = copied.some(({ fd, from }) => fd > 2 && from <= 2);
+  if (
+    out === err &&
+    !isSame(out, targetIn(before, 1)) &&
+    !isNull(out) &&
+    out.kind !== "closed" &&
+    out.kind !== "inherited"
+  )
+    return `log everything from here on${saves ? ", and keep a way back" : ""}`;
+  if (saves) return "save a stream, to restore or use it later";
+  return copied.some(({ fd, from }) => fd <= 2 && from > 2 && streamOf(visit, fd).kind === "inherited")
+    ? "restore a saved stream"
+    : undefined;
+}
+
+export function idiomOf(visit: Visit): string | undefined {
+  const { before, steps, words, node } = visit;
+  if (steps.length === 0 || steps.some(({ failure }) => failure)) return undefined;
+  const [oldOut, oldErr] = [targetIn(before, 1), targetIn(before, 2)];
+  const [out, err] = [streamOf(visit, 1), streamOf(visit, 2)];
+  const [movesOut, movesErr] = [!isSame(out, oldOut), !isSame(err, oldErr)];
+  const picks = oldOut.kind === "capture" ? "capture" : oldOut.kind === "pipe" ? "pipe" : undefined;
+  if (movesOut && isSame(out, oldErr) && isSame(err, oldOut))
+    return `swap stdout and stderr${picks ? `, to ${picks} stderr only` : ""}`;
+  if (isExec(visit)) return idiomOfExec(visit);
+  if (picks && movesErr && err === oldOut) {
+    if (!movesOut) return `${picks} stdout and stderr together`;
+    return `${picks} stderr only${isNull(out) ? ", and discard stdout" : out.kind === "inherited" ? ", and let stdout through" : ""}`;
+  }
+  const doesNothing = node.kind === "simple" && (words.length === 0 || /^(?::|true)$/.test(nameOf(visit)));
+  if (doesNothing && movesOut && out.kind === "file" && empties(out) && !isNull(out)) return "empty or create a file";
+  if (movesOut && movesErr && isNull(out) && isNull(err)) return "discard all output";
+  if (movesOut && movesErr && out === err && out.kind === "file") return "both streams into one file";
+  if (movesErr && !movesOut && isNull(err)) return "hide errors";
+  return movesOut && !movesErr && isSame(out, oldErr) ? "print to stderr" : undefined;
+}

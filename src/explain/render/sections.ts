@@ -1,0 +1,136 @@
+/** From the flow to what is shown of it. */
+import type { Flow, Subshell, Target, View, Visit } from "../flow/model.ts";
+import { isExec, isNull, lineageOf, partsOf } from "../flow/queries.ts";
+import { isSame, targetIn } from "../flow/streams.ts";
+import { isListed, sortedSlots } from "../report.ts";
+import { decode, type Source, spanOf } from "../source.ts";
+import { commandName, placeName, streamName } from "../wording.ts";
+import { printable, shorten } from "./columns.ts";
+import { idiomOf } from "./idioms.ts";
+import type { Row, Section, Stream, Wire } from "./section.ts";
+import { effectOf, labelOf, MODE_DETAILS } from "./steps.ts";
+
+const LONGEST_TITLE = 220;
+
+const SUBSHELLS: Readonly<Record<Subshell["reason"], string>> = {
+  pipeline: "as a stage of a pipeline",
+  capture: "inside $(...)",
+  process: "as a process substitution, alongside its command",
+  parentheses: "inside ( )",
+  background: "in the background",
+  foreign: "in another shell",
+};
+
+const shown = (bytes: string): string => printable(decode(bytes));
+
+function titleOf(source: Source, { node }: Visit): string {
+  let text = source.textOf(node);
+  if (node.kind === "redirected" && text.includes("\n")) {
+    const lines = source.textOf(node.body).split("\n");
+    const body = lines.length > 1 ? `${lines[0]} ... ${lines[lines.length - 1].trim()}` : lines[0];
+    text = body + source.slice({ start: spanOf(node.body).end, end: spanOf(node).end });
+  }
+  const title = shorten(shown(text.replace(/\s*\\?\n\s*/g, " ")), LONGEST_TITLE);
+  return source.bytes.trim().includes("\n") ? `line ${source.lineOf(node)}: ${title}` : title;
+}
+
+function notesOn(source: Source, visit: Visit): string[] {
+  const { node, subshell, steps, before } = visit;
+  const notes: string[] = [];
+  const entry = lineageOf(visit).find(({ role }) => role === "call" || role === "uncalled" || role === "code");
+  if (entry?.role === "uncalled") notes.push("In a function that is not called here, so its streams are its caller's.");
+  else if (entry?.role === "code")
+    notes.push(entry.parent ? "Run by eval." : "Run by a trap, with the streams of that moment.");
+  else if (entry?.parent)
+    notes.push(`In the function ${commandName(entry.parent)}, called on line ${source.lineOf(entry.parent.node)}.`);
+  if (subshell) notes.push(`Runs in a subshell, ${SUBSHELLS[subshell.reason]}.`);
+  const out = targetIn(before, 1);
+  if (steps.length > 0 && (out.kind === "capture" || (out.kind === "pipe" && visit.role === "stage")))
+    notes.push(`Before any redirection, stdout already goes to ${placeName(out)}.`);
+  if (node.kind === "redirected") notes.push("These redirections hold for every command inside, and end with it.");
+  else if (isExec(visit))
+    notes.push(`exec makes these redirections last for the rest of the ${subshell ? "subshell" : "script"}.`);
+  else if (partsOf(visit)[0]?.role === "call") notes.push("Calls a function, whose commands start with these streams.");
+  if (visit.isOpaque)
+    notes.push("The code that this runs is not followed here, so what it redirects depends on run time.");
+  return notes;
+}
+
+function rowsOf(source: Source, { steps, before }: Visit, fds: readonly number[]): Row[] {
+  const cells = (view: View, earlier: View) =>
+    fds.map((fd) => ({
+      text: view.has(fd) ? shown(labelOf(targetIn(view, fd))) : "-",
+      isChanged: !isSame(targetIn(view, fd), targetIn(earlier, fd)),
+    }));
+  const rows = steps.map((step, index) => ({
+    written: shown(source.textOf(step.redirect).replace(/\s*\n\s*/g, " ") || "|&"),
+    effect: shown(effectOf(step, steps.slice(0, index))),
+    cells: cells(step.after, step.before),
+  }));
+  return rows.length > 0 ? [{ cells: cells(before, before) }, ...rows] : [];
+}
+
+function directionOf(target: Target, fd: number): Wire["direction"] {
+  if (target.kind === "closed") return "none";
+  if (target.kind === "file") return target.mode === "read" ? "in" : target.mode === "read-write" ? "both" : "out";
+  if (target.kind === "pipe") return target.end === "read" ? "in" : "out";
+  return target.kind === "here" || (target.kind === "inherited" ? target.fd : fd) === 0 ? "in" : "out";
+}
+
+function detailOf(target: Target): string | undefined {
+  if (target.kind === "unknown") return "depends on run time";
+  if (target.kind !== "file") return undefined;
+  if (isNull(target)) return target.mode === "read" ? "no input" : "thrown away";
+  return target.key.startsWith("/dev/") ? undefined : MODE_DETAILS[target.mode];
+}
+
+function wiresOf(view: View): Wire[] {
+  const groups: { target: Target; streams: Stream[] }[] = [];
+  for (const [fd, target] of sortedSlots(view)) {
+    if (fd > 2 && target.kind === "closed") continue;
+    const stream = { fd, name: streamName(fd) };
+    const group = groups.find((each) => isSame(each.target, target));
+    if (group) group.streams.push(stream);
+    else groups.push({ target, streams: [stream] });
+  }
+  return groups.map(({ target, streams }) => ({
+    streams,
+    direction: directionOf(target, streams[0].fd),
+    kind: isNull(target) ? "closed" : target.kind,
+    place: shown(labelOf(target)),
+    detail: detailOf(target),
+    link: target.kind === "pipe" ? target.pipe : undefined,
+  }));
+}
+
+function sectionOf(source: Source, visit: Visit): Section {
+  const { steps, streams, node } = visit;
+  const touched = new Set(
+    steps.flatMap(({ fd, operation }) => [fd, operation && "from" in operation ? operation.from : fd]),
+  );
+  const fds = sortedSlots(streams)
+    .map(([fd]) => fd)
+    .filter((fd) => fd <= 2 || touched.has(fd));
+  const runs = node.kind === "simple" && !steps.some(({ failure }) => failure);
+  return {
+    title: titleOf(source, visit),
+    notes: notesOn(source, visit).map(shown),
+    columns: fds.map((fd) => (fd <= 2 ? `${fd} ${streamName(fd)}` : `${fd}`)),
+    rows: rowsOf(source, visit, fds),
+    idiom: idiomOf(visit),
+    name: shorten(shown(isExec(visit) ? "the shell" : commandName(visit)), 18),
+    wires: runs ? wiresOf(streams) : [],
+  };
+}
+
+/** A function's command is shown again only for a call that gives it other streams. */
+export function sectionsOf({ visits, source }: Flow): Section[] {
+  const seen = new Set<string>();
+  return visits.flatMap((visit) => {
+    if (visit.isForeign || (visit.steps.length === 0 && !isListed(visit))) return [];
+    const key = `${spanOf(visit.node).start} ${visit.node.kind} ${sortedSlots(visit.before).map(([fd, target]) => fd + labelOf(target))}`;
+    if (seen.has(key)) return [];
+    seen.add(key);
+    return sectionOf(source, visit);
+  });
+}

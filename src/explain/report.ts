@@ -1,0 +1,64 @@
+/** The flow as plain data, for `--json` and the library. */
+import type { OpenMode } from "../descriptors/operations.ts";
+import type { Flow, Step, Target, View, Visit } from "./flow/model.ts";
+import { choicesOf, targetIn } from "./flow/streams.ts";
+import { decode, spanOf } from "./source.ts";
+import type { Descriptor, ExplainedCommand, FileMode, FileWrite } from "./types.ts";
+
+const modeOf = (mode: OpenMode): FileMode => (mode === "clobber" ? "truncate" : mode);
+
+function describe(target: Target): Descriptor {
+  if (target.kind === "inherited") return { kind: "inherited", fd: target.fd };
+  if (target.kind !== "file") return { kind: target.kind };
+  const file = { kind: "file", path: decode(target.name.text), mode: modeOf(target.mode) } as const;
+  return target.name.isLiteral ? file : { ...file, resolved: false };
+}
+
+export function sortedSlots(view: View): [number, Target][] {
+  return [...view].sort(([a], [b]) => a - b);
+}
+
+/** An assignment alone starts nothing and opens nothing. */
+export function isListed({ node, isForeign, words, steps }: Visit): boolean {
+  return node.kind === "simple" && !isForeign && words.length + steps.length > 0;
+}
+
+export function listCommands({ commands, source }: Flow): ExplainedCommand[] {
+  return commands.filter(isListed).map(({ node, words, streams }) => ({
+    argv: words.map(({ text }) => decode(text)),
+    line: source.lineOf(node),
+    fds: Object.fromEntries(sortedSlots(streams).map(([fd, target]) => [fd, describe(target)])),
+  }));
+}
+
+function writesOf({ redirect, value, operation, failure, reopens, before, hasMoved }: Step): FileWrite[] {
+  if (!operation) {
+    const mayBeFile = !failure && redirect.operator === ">&" && (redirect.fd ?? 1) === 1 && !redirect.variable;
+    return mayBeFile ? [{ path: decode(value.text), mode: "truncate", resolved: false }] : [];
+  }
+  if (operation.kind !== "open" || operation.mode === "read" || value.pipe) return [];
+  const mode = operation.mode === "clobber" ? "truncate" : operation.mode;
+  const behind = reopens === undefined ? undefined : targetIn(before, reopens);
+  // `>/dev/fd/3` writes the file in slot 3, even one that was opened for reading.
+  const files = behind ? choicesOf(behind).filter((target) => target.kind === "file") : [];
+  const names = files.length > 0 ? files.map(({ name }) => name) : [value];
+  const isSure = value.isLiteral && behind?.kind !== "unknown";
+  return names.map(({ text, isLiteral }) => ({
+    path: decode(text),
+    mode,
+    resolved: isSure && isLiteral && (!hasMoved || text.startsWith("/")),
+  }));
+}
+
+/** A redirection that is reached more than once is listed once, and is resolved only if it always is. */
+export function listWrites({ visits }: Flow): FileWrite[] {
+  const found = new Map<string, { at: number; write: FileWrite }>();
+  for (const step of visits.flatMap(({ steps }) => steps)) {
+    const at = spanOf(step.redirect).start;
+    for (const write of writesOf(step)) {
+      const key = `${at} ${write.mode} ${write.path}`;
+      if (!found.has(key) || !write.resolved) found.set(key, { at, write });
+    }
+  }
+  return [...found.values()].sort((a, b) => a.at - b.at).map(({ write }) => write);
+}

@@ -1,0 +1,123 @@
+import type { Flow, Step, Visit } from "../flow/model.ts";
+import { lineageOf, nameOf } from "../flow/queries.ts";
+import { argumentsOf } from "../programs/arguments.ts";
+import { type Mistake, type Rule, replace } from "../rule.ts";
+import { spanOf } from "../source.ts";
+
+const PLAIN_SHELL = /^#![ \t]*(?:\S*\/env[ \t]+(?:-\S+[ \t]+)*)?(?:\S*\/)?(?:sh|dash)(?:\s|$)/;
+const STOPS = "sh stops with a syntax error";
+const USE_BASH = "Start the script with #!/bin/bash.";
+
+type Judgement = Omit<Mistake, "visit">;
+
+const lacking = (at: Mistake["at"], what: string, effect: string, advice = USE_BASH): Judgement => ({
+  at,
+  message: `${what} is not in POSIX sh: ${effect}.`,
+  advice,
+});
+
+function judgeStep({ source }: Flow, visit: Visit, { redirect, operation, value }: Step): Judgement | undefined {
+  const { operator, fd, variable, target, span } = redirect;
+  if (!span) {
+    const { end } = spanOf(visit.node);
+    const start = source.bytes.indexOf("|&", end);
+    const at = { span: { start, end: start + 2 } };
+    const portable = `${start === end ? " " : ""}2>&1 |`;
+    return { ...lacking(at, "|&", STOPS, "Write 2>&1 |."), edits: [replace(at, portable)], isCertain: true };
+  }
+  if (operation?.kind === "open" && operation.alsoStderr) {
+    // `2&>1` and `&>2` are slips of another kind.
+    if (
+      /^\d$/.test(value.text) ||
+      visit.words.some(({ word }) => /^\d$/.test(word.text) && spanOf(word).end === span.start)
+    )
+      return;
+    const portable = `${operator === "&>>" ? ">>" : ">"}${source.textOf(target)} 2>&1`;
+    const effect = operator === ">&" ? STOPS : "sh runs the command in the background, and redirects nothing";
+    const spaced = /\s/.test(source.bytes[span.start - 1] ?? " ") ? portable : ` ${portable}`;
+    return {
+      ...lacking(redirect, operator === ">&" ? ">&FILE" : operator, effect, `Write ${portable}.`),
+      edits: [replace(redirect, spaced)],
+      isCertain: !value.pipe,
+    };
+  }
+  if (operator === "<<<") return lacking(redirect, "<<<", STOPS, "Use a here-document, or pipe from printf.");
+  if (variable)
+    return lacking(
+      redirect,
+      `{${variable}}${operator}`,
+      `sh takes {${variable}} as a word of the command`,
+      "Use a number from 3 to 9.",
+    );
+  if (fd !== undefined && fd > 9)
+    return lacking(
+      redirect,
+      "A descriptor above 9",
+      `dash takes ${fd} as a word of the command`,
+      "Use a number from 3 to 9.",
+    );
+  if (operation?.kind === "move")
+    return lacking(redirect, "Moving a descriptor", STOPS, "Copy it, and then close the original.");
+  if (/^\/dev\/(?:tcp|udp)\//.test(value.symbolic))
+    return lacking(redirect, value.symbolic.slice(0, 8), "sh looks for a real file");
+  const isFileValue =
+    operator === "<" &&
+    visit.words.length === 0 &&
+    visit.parent?.role === "capture" &&
+    visit.parent.children.length === 1 &&
+    visit.node.kind === "simple";
+  if (!isFileValue) return;
+  return {
+    ...lacking(redirect, "$(<FILE)", "in dash it is always empty", "Use cat."),
+    edits: [replace(redirect, `cat ${source.textOf(redirect)}`)],
+    isCertain: true,
+  };
+}
+
+function judgeVisit(visit: Visit): (Judgement | undefined)[] {
+  const { node, program, words, steps, reads } = visit;
+  const substitutions = [...words, ...steps.map(({ value }) => value)].filter(({ pipe }) => pipe);
+  const unit = program && nameOf(visit) === "read" ? argumentsOf(program).given("u") : undefined;
+  return [
+    ...substitutions.map(({ word }) =>
+      lacking(
+        word,
+        "Process substitution",
+        STOPS,
+        `Use a pipe or a temporary file, or start the script with #!/bin/bash.`,
+      ),
+    ),
+    ...reads
+      .filter(({ name }) => name === "PIPESTATUS")
+      .map(({ word }) => lacking(word, "PIPESTATUS", "in dash it is empty or a bad substitution")),
+    unit && lacking(unit.word, "read -u", "in dash it is an illegal option", `Write <&${unit.text}.`),
+    node.kind === "coproc" ? lacking(node, "coproc", "sh looks for a program of that name") : undefined,
+  ];
+}
+
+/** Code under a test of `$BASH_VERSION`, or after the script has handed itself to bash, is for bash. */
+function isForBash({ visits }: Flow, visit: Visit, handedOver: number): boolean {
+  const asks = ({ index, end }: Visit): boolean =>
+    visits.slice(index, end).some(({ reads }) => reads.some(({ name }) => /^(?:BASH|ZSH)(?:_VERS\w+)?$/.test(name)));
+  return (
+    visit.isForeign ||
+    visit.index > handedOver ||
+    lineageOf(visit).some(({ role, parent }) => role === "branch" && parent && asks(parent.children[0]))
+  );
+}
+
+export const rule: Rule = {
+  name: "bash-only",
+  severity: "error",
+  summary: "A #!/bin/sh script uses an operator that only bash has",
+  *find(flow) {
+    if (!PLAIN_SHELL.test(flow.source.bytes)) return;
+    const restart = flow.commands.find(
+      ({ program }) => program?.wrappers[0]?.name === "exec" && program.args.some(({ text }) => text === "$0"),
+    );
+    for (const visit of flow.visits) {
+      for (const judgement of [...visit.steps.map((step) => judgeStep(flow, visit, step)), ...judgeVisit(visit)])
+        if (judgement && !isForBash(flow, visit, restart?.index ?? Infinity)) yield { ...judgement, visit };
+    }
+  },
+};

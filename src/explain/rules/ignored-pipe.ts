@@ -1,0 +1,61 @@
+import type { Program } from "../flow/model.ts";
+import { coreOf, nameOf, stagesOf, streamOf } from "../flow/queries.ts";
+import { actorsIn, mayHold, stepThatReplaced } from "../flow/reach.ts";
+import { argumentsOf } from "../programs/arguments.ts";
+import { ignoresStdin, readsStdin } from "../programs/behaviour.ts";
+import { GREPS, inputsOf } from "../programs/files.ts";
+import { prepend, type Rule, remove } from "../rule.ts";
+import { commandName, placeName } from "../wording.ts";
+
+function readsOnlyFiles(program: Program): boolean {
+  if (program.name === "ssh") return argumentsOf(program).has("n");
+  const isFilter = GREPS.has(program.name) || /^(?:cat|sort|wc|head|tail|cut)$/.test(program.name);
+  const inputs = isFilter ? inputsOf(program) : [];
+  const namesStdin = program.args.some(({ text }) => /(?:^|=|^-f)-$|\/dev\/(?:stdin|fd)/.test(text));
+  return (
+    inputs.length > 0 &&
+    program.args.every(({ isLiteral }) => isLiteral) &&
+    !namesStdin &&
+    !readsStdin(program) &&
+    inputs.every(({ text }) => /^[\w./-]*[./][\w-]+$/.test(text))
+  );
+}
+
+export const rule: Rule = {
+  name: "ignored-pipe",
+  severity: "error",
+  summary: "The command after a pipe does not read it",
+  needsEveryCall: true,
+  *find(flow) {
+    for (const stages of flow.visits.map(stagesOf)) {
+      for (const [index, stage] of stages.slice(1).entries()) {
+        const pipe = stage.before.get(0);
+        const actors = actorsIn(flow, stage);
+        if (!pipe || actors.length === 0 || /^(?:yes|true|:)$/.test(nameOf(stages[index]))) continue;
+        const lost = `The output of ${commandName(stages[index])} is lost`;
+        const step = actors.some((actor) => mayHold(actor, pipe)) ? undefined : stepThatReplaced(actors[0], 0, pipe);
+        const { program } = coreOf(stage);
+        if (step) {
+          yield {
+            visit: stage,
+            at: step.redirect,
+            message: `${lost}: ${commandName(stage)} reads ${placeName(streamOf(actors[0], 0))} and not the pipe.`,
+            advice: "A command has one stdin. Give it the other input as an argument or on another descriptor.",
+            edits: step.redirect.delimiter ? undefined : [remove(flow.source, step.redirect)],
+          };
+        } else if (program && actors.length === 1 && (ignoresStdin(program) || readsOnlyFiles(program))) {
+          const takesArguments = ignoresStdin(program);
+          yield {
+            visit: stage,
+            at: program.word.word,
+            message: `${lost}: ${program.name} does not read its stdin${takesArguments ? "" : " when it is called like this"}.`,
+            advice: takesArguments
+              ? "Use xargs to turn the lines into arguments."
+              : "Drop the pipe, or what keeps it from being read.",
+            edits: takesArguments ? [prepend(program.word.word, "xargs ")] : undefined,
+          };
+        }
+      }
+    }
+  },
+};

@@ -1,0 +1,100 @@
+import type { Flow, Step, Visit } from "../flow/model.ts";
+import { between, type Mistake, type Rule, replace } from "../rule.ts";
+import { spanOf } from "../source.ts";
+import { commandName } from "../wording.ts";
+
+function afterNumber({ source }: Flow, visit: Visit, { redirect, value }: Step): Mistake | undefined {
+  if (!redirect.operator.startsWith("&")) return;
+  const number = visit.words.find(({ word }) => /^\d$/.test(word.text) && spanOf(word).end === spanOf(redirect).start);
+  if (!number) return;
+  const isCopy = /^[\d-]$/.test(value.text);
+  const target = source.textOf(redirect.target);
+  const meant = number.text + (isCopy ? `>&${value.text}` : redirect.operator.slice(1) + target);
+  const at = between(number.word, redirect);
+  return {
+    visit,
+    at,
+    message: `${number.text} becomes an argument of ${commandName(visit)}, and both streams go to a file named ${value.text}.`,
+    advice: `Write ${meant}.`,
+    edits: [replace(at, meant)],
+    isCertain: isCopy,
+  };
+}
+
+function toNumberedFile({ source }: Flow, visit: Visit, step: Step): Mistake | undefined {
+  const { redirect, value, operation, fd, before } = step;
+  if (operation?.kind !== "open" || operation.mode === "read" || operation.mode === "read-write") return;
+  // A quoted name is meant as a name, unless the & is inside the quotes.
+  const [, number] =
+    /^["']?&([\d-])["']?$|^\\&(\d)$/.exec(redirect.target.text) ?? /^(\d)$/.exec(redirect.target.text) ?? [];
+  const isDollar =
+    redirect.target.text === "$1" && fd === 2 && visit.steps.some((other) => other.value.text === "/dev/null");
+  const from = isDollar ? "1" : number;
+  if (
+    !from ||
+    from === "0" ||
+    (Number(from) > 2 && !before.has(Number(from))) ||
+    (Number(from) === fd && !operation.alsoStderr)
+  )
+    return;
+  const meant = `${operation.alsoStderr && from === "1" ? 2 : (redirect.fd ?? "")}>&${from}`;
+  const isUsedAsFile = (other: Visit) =>
+    other.words.some(({ text }) => text === from) && /^(?:cat|rm|mv|diff)$/.test(other.program?.name ?? "");
+  if (visit.parent?.children.some(isUsedAsFile)) return;
+  return {
+    visit,
+    at: redirect,
+    message: `${source.textOf(redirect)} writes to a file named ${isDollar ? "by the first argument" : value.text}, not to descriptor ${from}.`,
+    advice: `Write ${meant}.`,
+    edits: [replace(redirect, meant)],
+    isCertain: !isDollar && (operation.alsoStderr === true || fd === 2),
+  };
+}
+
+function beforeFile(
+  { source }: Flow,
+  visit: Visit,
+  { redirect, operation, failure, value }: Step,
+): Mistake | undefined {
+  if (operation || !failure) return;
+  const written = source.textOf(redirect);
+  const meant = /^\d\W?$/.test(value.symbolic) ? undefined : written.replace("&", "");
+  return {
+    visit,
+    at: redirect,
+    message: `The command does not run, and the shell says "ambiguous redirect": ${redirect.operator} needs a descriptor number here.`,
+    advice: meant ? `For a file, write ${meant}.` : "Remove what follows the number.",
+    edits: meant ? [replace(redirect, meant)] : undefined,
+    isCertain: /[/.]/.test(value.text) && meant !== undefined,
+  };
+}
+
+/** `2>>&1` does not parse. */
+function afterAppend({ source, problem }: Flow): Mistake | undefined {
+  const at = problem?.offset ?? 0;
+  if (at < 2 || !/^>>&\d/.test(source.bytes.slice(at - 2, at + 2))) return;
+  return {
+    at: { span: { start: at - 2, end: at + 2 } },
+    message: "There is no >>& operator, so the script stops here with a syntax error.",
+    advice: "Write >&: a copy appends if its original does.",
+    edits: [{ start: at - 1, end: at, text: "" }],
+    isCertain: true,
+  };
+}
+
+export const rule: Rule = {
+  name: "misplaced-ampersand",
+  severity: "error",
+  summary: "The & of a redirection is swapped, missing or too many",
+  *find(flow) {
+    for (const visit of flow.visits) {
+      for (const step of visit.steps) {
+        const mistake =
+          afterNumber(flow, visit, step) ?? toNumberedFile(flow, visit, step) ?? beforeFile(flow, visit, step);
+        if (mistake) yield mistake;
+      }
+    }
+    const unparsed = afterAppend(flow);
+    if (unparsed) yield unparsed;
+  },
+};

@@ -1,0 +1,84 @@
+import type { FileTarget, Flow, Step, Target, Visit } from "../flow/model.ts";
+import { commandsIn, fileOpenedBy, isExec, isOrdinary, nameOf, nextOf, stagesOf } from "../flow/queries.ts";
+import { type FileUse, filesWrittenBy, operandsWrittenBy } from "../programs/files.ts";
+import { type Mistake, type Rule, replace } from "../rule.ts";
+import { spanOf } from "../source.ts";
+import { streamName } from "../wording.ts";
+
+const consequence = (name: string): string =>
+  `${name} is opened twice, and each opening writes at its own position, so one overwrites the other's output.`;
+
+const APPEND = "Empty the file once, and let every writer append to it.";
+
+function isWritten(target: Target | undefined): target is FileTarget {
+  return target?.kind === "file" && target.mode !== "read" && isOrdinary(target.key);
+}
+
+function inOneTable(visit: Visit, step: Step): Mistake | undefined {
+  const file = fileOpenedBy(step);
+  if (
+    !isWritten(file) ||
+    visit.streams.get(step.fd) !== file ||
+    /^(?::|true|)$/.test(visit.words[0]?.text ?? (visit.node.kind === "simple" ? "" : "group"))
+  )
+    return;
+  for (const [fd, other] of step.before) {
+    if (!isWritten(other) || other.key !== file.key || (other.mode === "append" && file.mode === "append")) continue;
+    const isStillOpen = visit.streams.get(fd) === other;
+    // Higher numbers that were opened earlier are mostly locks.
+    if (other.opener === visit ? !isStillOpen : fd > 2 || (isExec(visit) && !isStillOpen)) continue;
+    const shared = `${step.fd === 1 ? "" : step.fd}>&${fd}`;
+    const canShare = fd !== step.fd && !step.redirect.variable && !step.redirect.operator.startsWith("&");
+    return {
+      visit,
+      at: step.redirect,
+      message: consequence(file.name.text),
+      advice: canShare ? `Let ${streamName(step.fd)} share the opening of ${streamName(fd)}.` : APPEND,
+      edits: canShare ? [replace(step.redirect, shared)] : undefined,
+      isCertain: canShare && other.opener === visit && other.mode === file.mode,
+    };
+  }
+}
+
+function byTee(visit: Visit): Mistake | undefined {
+  const held = [1, 2].map((fd) => visit.streams.get(fd)).filter(isWritten);
+  const isClash = ({ key, empties }: FileUse) =>
+    held.some((file) => file.key === key && (empties || file.mode !== "append"));
+  const use = nameOf(visit) === "tee" ? operandsWrittenBy(visit).find(isClash) : undefined;
+  return use && { visit, at: use.name.word, message: consequence(use.name.text), advice: "Name the file only once." };
+}
+
+/** The parts of a visit that run at the same time. */
+function rivalsIn(visit: Visit): readonly Visit[] {
+  const next = visit.node.kind === "background" ? nextOf(visit) : undefined;
+  if (next?.node.kind === "background") return [visit, next];
+  return visit.node.kind === "pipeline" ? stagesOf(visit) : visit.children.filter(({ role }) => role === "process");
+}
+
+function* atTheSameTime(flow: Flow, rivals: readonly Visit[]): Iterable<Mistake> {
+  const earlier = new Map<string, FileUse>();
+  for (const rival of rivals) {
+    const uses = commandsIn(flow, rival).flatMap((visit) => filesWrittenBy(visit).map((use) => ({ visit, use })));
+    for (const { visit, use } of uses) {
+      const other = earlier.get(use.key);
+      if (!other || !isOrdinary(use.key) || !(use.empties || other.empties)) continue;
+      if (spanOf(other.name.word).start === spanOf(use.name.word).start) continue;
+      yield { visit, at: use.name.word, message: consequence(use.name.text), advice: APPEND };
+    }
+    for (const { use } of uses) earlier.set(use.key, use);
+  }
+}
+
+export const rule: Rule = {
+  name: "opened-twice",
+  severity: "error",
+  summary: "One file is opened twice for writing",
+  *find(flow) {
+    for (const visit of flow.visits) {
+      for (const mistake of [...visit.steps.map((step) => inOneTable(visit, step)), byTee(visit)])
+        if (mistake) yield mistake;
+      const rivals = rivalsIn(visit);
+      if (rivals.length > 1) yield* atTheSameTime(flow, rivals);
+    }
+  },
+};

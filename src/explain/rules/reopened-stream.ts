@@ -1,0 +1,60 @@
+import { slotNamedBy } from "../../descriptors/operations.ts";
+import type { Target } from "../flow/model.ts";
+import { isNull, streamOf } from "../flow/queries.ts";
+import { choicesOf, targetIn } from "../flow/streams.ts";
+import { operandsWrittenBy } from "../programs/files.ts";
+import { append, type Rule, replace } from "../rule.ts";
+import { streamName } from "../wording.ts";
+
+function mayBeFile(target: Target): boolean {
+  return choicesOf(target).some((choice) =>
+    choice.kind === "inherited"
+      ? choice.fd === 1 || choice.fd === 2
+      : choice.kind === "file" && !isNull(choice) && choice.mode !== "read",
+  );
+}
+
+function consequence(path: string, fd: number, target: Target): string {
+  return target.kind === "file"
+    ? `${path} opens ${target.name.text} anew and empties it.`
+    : `${path} opens the file behind ${streamName(fd)} anew. If that is a log, it is emptied, and if it is a socket, this fails.`;
+}
+
+export const rule: Rule = {
+  name: "reopened-stream",
+  severity: "warning",
+  summary: "Opening /dev/stderr or /dev/stdout empties the log behind it",
+  *find({ visits }) {
+    for (const visit of visits) {
+      for (const { redirect, value, reopens, operation, before, fd } of visit.steps) {
+        if (reopens === undefined || operation?.kind !== "open" || !/^(?:truncate|clobber)$/.test(operation.mode))
+          continue;
+        const target = targetIn(before, reopens);
+        if (!mayBeFile(target)) continue;
+        const both = reopens === 1 ? "2>&1" : reopens === 2 ? ">&2" : `>&${reopens} 2>&1`;
+        const copy = operation.alsoStderr
+          ? both
+          : `${redirect.variable ? `{${redirect.variable}}` : fd === 1 ? "" : fd}>&${reopens}`;
+        yield {
+          visit,
+          at: redirect,
+          message: consequence(value.symbolic, reopens, target),
+          advice: `Write ${copy}, which shares the stream as it is.`,
+          edits: [replace(redirect, copy)],
+          isCertain: value.isLiteral && target.kind === "inherited",
+        };
+      }
+      for (const { name, empties } of operandsWrittenBy(visit)) {
+        const fd = slotNamedBy(name.symbolic)?.fd;
+        if (fd === undefined || !empties || !visit.program || !mayBeFile(streamOf(visit, fd))) continue;
+        yield {
+          visit,
+          at: name.word,
+          message: consequence(name.symbolic, fd, streamOf(visit, fd)),
+          advice: "Use tee -a.",
+          edits: [append(visit.program.word.word, " -a")],
+        };
+      }
+    }
+  },
+};

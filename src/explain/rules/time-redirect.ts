@@ -1,0 +1,51 @@
+import type { Visit } from "../flow/model.ts";
+import { coreOf, isNull, streamOf } from "../flow/queries.ts";
+import { isSame } from "../flow/streams.ts";
+import { append, prepend, type Rule, remove } from "../rule.ts";
+import { spanOf } from "../source.ts";
+import { placeName } from "../wording.ts";
+
+const ABOUT_TIME = /tim(?:e|ing)|\breal\b|elapsed|duration|bench/i;
+
+/** Sending a command's errors to a log, and its timing to the screen, is usual too. */
+function wantsTiming(stage: Visit, rest: readonly Visit[]): boolean {
+  const [out, err] = [streamOf(stage, 1), streamOf(stage, 2)];
+  if (err.kind === "capture")
+    return out !== err || ABOUT_TIME.test(err.variable ?? "") || /^t\d?$/.test(err.variable ?? "t");
+  if (err.kind === "pipe")
+    return rest.some((next) => coreOf(next).words.some(({ text }) => /real|user|sys|elapsed/.test(text)));
+  if (err.kind !== "file" || isNull(err)) return false;
+  return (
+    ABOUT_TIME.test(err.name.text) ||
+    (out !== err && !/err|warn/i.test(err.name.text) && (out.kind !== "file" || isNull(out)))
+  );
+}
+
+export const rule: Rule = {
+  name: "time-redirect",
+  severity: "warning",
+  summary: "The report of the time keyword ignores the command's redirections",
+  *find({ visits, source }) {
+    for (const visit of visits) {
+      const { node, children } = visit;
+      if (node.kind !== "pipeline" || !node.timed) continue;
+      const stage = children.find(({ steps }) => steps.length > 0);
+      if (!stage || isSame(streamOf(stage, 2), streamOf(visit, 2))) continue;
+      // bash times a lone subshell from inside its redirections.
+      if (children.length === 1 && stage.node.kind === "redirected" && stage.node.body.kind === "subshell") continue;
+      const step = stage.steps.findLast(({ before, after }) => before.get(2) !== after.get(2));
+      if (!step || !wantsTiming(stage, children.slice(children.indexOf(stage) + 1))) continue;
+      const written = source.textOf(step.redirect);
+      yield {
+        visit,
+        at: written ? step.redirect : stage.node,
+        message: `The timing goes to ${placeName(streamOf(visit, 2))}, not to ${placeName(streamOf(stage, 2))}: time is a keyword, and reports outside the command's redirections.`,
+        advice: "Redirect a group that holds time.",
+        edits:
+          written && spanOf(node).start < spanOf(stage.node).start
+            ? [prepend(node, "{ "), remove(source, step.redirect), append(stage.node, `; } ${written}`)]
+            : undefined,
+      };
+    }
+  },
+};

@@ -1,0 +1,101 @@
+import type { Flow, Program, Target, Value, Visit } from "../flow/model.ts";
+import { coreOf, isNull, nameOf, stagesOf, streamOf } from "../flow/queries.ts";
+import { actorsIn } from "../flow/reach.ts";
+import { argumentsOf } from "../programs/arguments.ts";
+import { isSilent, PRINTERS } from "../programs/behaviour.ts";
+import { GREPS, isFileReader, scriptOf } from "../programs/files.ts";
+import { append, type Mistake, type Rule } from "../rule.ts";
+import { commandName, placeName } from "../wording.ts";
+
+const SYSTEM_ERROR =
+  /no such file|permission denied|command not found|not a directory|is a directory|file exists|no space left|not permitted|connection (?:refused|timed out|reset)|cannot (?:access|stat|open|create|remove)|could not resolve|read-only file system|directory not empty|not a git repo|resource busy/i;
+
+/** Their stdout may well hold other programs' errors. */
+const SHOWS_LOGS = /^(?:journalctl|dmesg|docker|kubectl|strace|systemctl|logread|xargs|tee|tr)$/;
+
+function reportsOnStderr(program: Program): boolean {
+  const { name, args } = program;
+  const only = args.length === 1 ? args[0].symbolic : "";
+  return (
+    (name === "java" && only === "-version") ||
+    (name === "ssh" && only === "-V") ||
+    (/^(?:nginx|gcc)$/.test(name) && /^-[vV]$/.test(only))
+  );
+}
+
+/** The command whose errors would have to reach `sink` for this text to be found there. */
+function culpritFor(flow: Flow, producer: Visit, sink: Target | undefined, sought: string): Visit | undefined {
+  const actors = actorsIn(flow, producer);
+  const [actor] = actors;
+  const { program } = actor ?? {};
+  if (actors.length !== 1 || !program || streamOf(actor, 1) !== sink || streamOf(actor, 2) === sink) return undefined;
+  if (streamOf(actor, 2).kind === "unknown") return undefined;
+  if (reportsOnStderr(program)) return actor;
+  if (isSilent(program) && !GREPS.has(program.name)) return /[a-z]{2}/i.test(sought) ? actor : undefined;
+  const isRelay =
+    isFileReader(program) ||
+    PRINTERS.has(program.name) ||
+    SHOWS_LOGS.test(program.name) ||
+    program.name === "" ||
+    program.args.some(({ text }) => /log|2>&1/.test(text));
+  return !isRelay && SYSTEM_ERROR.test(sought.replaceAll("\\", "")) ? actor : undefined;
+}
+
+function describe(visit: Visit, sought: Value, culprit: Visit): Mistake {
+  const errors = streamOf(culprit, 2);
+  return {
+    visit,
+    at: sought.word,
+    message: `This text is never found: ${commandName(culprit)} writes it to stderr, which goes to ${placeName(errors)}, and only stdout is searched.`,
+    advice: "Add 2>&1, or test the command's status.",
+    edits: isNull(errors) ? undefined : [append(culprit.node, " 2>&1")],
+  };
+}
+
+function inComparison(flow: Flow, visit: Visit): Mistake | undefined {
+  const input = streamOf(visit, 0);
+  const isSearch = GREPS.has(nameOf(visit)) && input.kind === "here";
+  const isComparison = /^(?:conditional|case)$/.test(visit.node.kind) || /^(?:test|\[)$/.test(nameOf(visit));
+  if (!isSearch && !isComparison) return;
+  const subjects = isSearch ? [input.content] : visit.words;
+  for (const [index, { captures }] of subjects.entries()) {
+    if (captures.length !== 1) continue;
+    const others =
+      visit.node.kind === "case" || isSearch ? visit.words.slice(1) : [subjects[index + (visit.program ? 2 : 1)]];
+    for (const sought of others.filter(
+      (word) => word?.captures.length === 0 && word.text[0] !== "-" && !word.text.includes("$"),
+    )) {
+      const culprit = culpritFor(flow, captures[0], captures[0].before.get(1), sought.symbolic);
+      if (culprit) return describe(visit, sought, culprit);
+    }
+  }
+}
+
+function inPipeline(flow: Flow, visit: Visit): Mistake | undefined {
+  const [first, second] = stagesOf(visit);
+  const program = second && coreOf(second).program;
+  if (!program || !isFileReader(program)) return;
+  const sought = scriptOf(program) ?? program.word;
+  const echoed = PRINTERS.has(nameOf(first)) ? first.words.flatMap(({ captures }) => captures) : [];
+  const producer = echoed.length === 1 ? echoed[0] : first;
+  const culprit = culpritFor(flow, producer, producer.before.get(1), sought.symbolic);
+  if (!culprit) return;
+  const mistake = describe(visit, sought, culprit);
+  const isSearch = GREPS.has(program.name) && !argumentsOf(program).has("v");
+  return isSearch
+    ? mistake
+    : {
+        ...mistake,
+        message: `${program.name} never sees this text: ${commandName(culprit)} writes it to stderr, and a pipe carries only stdout.`,
+      };
+}
+
+export const rule: Rule = {
+  name: "uncaptured-error",
+  severity: "warning",
+  summary: "An error message is looked for in stdout",
+  find: (flow) =>
+    flow.visits
+      .map((visit) => inComparison(flow, visit) ?? inPipeline(flow, visit))
+      .filter((mistake) => mistake !== undefined),
+};

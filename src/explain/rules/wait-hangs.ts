@@ -1,0 +1,35 @@
+import type { Target, Visit } from "../flow/model.ts";
+import { nameOf } from "../flow/queries.ts";
+import { append, type Rule } from "../rule.ts";
+import { placeName } from "../wording.ts";
+
+/** A `>(…)` of this very shell, which ends only when the shell lets go of it. */
+function isFedBy({ subshell }: Visit, target: Target): boolean {
+  return (
+    target.kind === "pipe" &&
+    target.end === "write" &&
+    target.pipe.kind === "process" &&
+    target.pipe.reader?.role === "process" &&
+    target.pipe.writer?.subshell === subshell
+  );
+}
+
+export const rule: Rule = {
+  name: "wait-hangs",
+  severity: "error",
+  summary: "wait also waits for a process substitution that cannot end",
+  *find({ commands }) {
+    for (const visit of commands) {
+      if (nameOf(visit) !== "wait" || visit.program?.args.length !== 0) continue;
+      const held = [...visit.before.values()].find((target) => isFedBy(visit, target));
+      if (!held) continue;
+      yield {
+        visit,
+        at: visit.node,
+        message: `This never returns: wait also waits for the >(...), which cannot end while this shell holds ${placeName(held)} open.`,
+        advice: "Wait for the jobs by their process ids.",
+        edits: [append(visit.program.word.word, " $!")],
+      };
+    }
+  },
+};

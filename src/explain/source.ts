@@ -1,0 +1,67 @@
+/** A script's bytes, and the places in them. */
+import { charWidth, toText } from "../base/bytes.ts";
+import type { Span } from "../syntax/spans.ts";
+import type { Spanned } from "../syntax/tree.ts";
+
+/** Both count from 1, and a column is a character. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A byte that is not UTF-8 is taken as Latin-1, which is what old scripts are in. */
+export function decode(bytes: string): string {
+  return bytes.replace(/[\x80-\xff]+/g, (run) => {
+    let text = "";
+    for (let at = 0, width = 1; at < run.length; at += width) {
+      width = charWidth(run, at);
+      text += width === 1 ? run[at] : toText(run.slice(at, at + width));
+    }
+    return text;
+  });
+}
+
+/** The tree is always read with spans here. Only what the parser makes up, as for `|&`, has none. */
+export function spanOf({ span }: Spanned): Span {
+  return span ?? { start: 0, end: 0 };
+}
+
+export class Source {
+  private readonly lineStarts = [0];
+
+  constructor(readonly bytes: string) {
+    for (let at = bytes.indexOf("\n"); at >= 0; at = bytes.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
+  }
+
+  lineAt(offset: number): number {
+    let [low, high] = [0, this.lineStarts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.lineStarts[middle] <= offset) low = middle;
+      else high = middle;
+    }
+    return low + 1;
+  }
+
+  lineOf(node: Spanned): number {
+    return this.lineAt(spanOf(node).start);
+  }
+
+  positionAt(offset: number): Position {
+    const line = this.lineAt(offset);
+    return { line, column: decode(this.bytes.slice(this.lineStarts[line - 1], offset)).length + 1 };
+  }
+
+  /** Without its newline. */
+  spanOfLine(line: number): Span {
+    return { start: this.lineStarts[line - 1], end: (this.lineStarts[line] ?? this.bytes.length + 1) - 1 };
+  }
+
+  slice({ start, end }: Span): string {
+    return this.bytes.slice(start, end);
+  }
+
+  textOf(node: Spanned): string {
+    return this.slice(spanOf(node));
+  }
+}
