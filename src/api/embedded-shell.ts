@@ -37,23 +37,34 @@ const STANDARD_SLOTS: ReadonlyMap<number, number> = new Map([0, 1, 2].map((fd) =
 const PROGRAM = fileURLToPath(new URL("fdsh.cjs", import.meta.url));
 const ALL_BUILTINS: ReadonlyMap<string, Builtin> = new Map(BUILTINS).set("fdsh", fdshBuiltin);
 
+function environmentWith(changes: NonNullable<ShellOptions["env"]>): string[] {
+  const entries: string[] = [];
+  const add = (name: string, value: string | undefined): void => {
+    if (value !== undefined) entries.push(fromText(`${name}=${value}`));
+  };
+  // Each look at `process.env` is a search in C, and copying it would take three for each name.
+  for (const name of Object.getOwnPropertyNames(process.env))
+    if (!Object.hasOwn(changes, name)) add(name, process.env[name]);
+  for (const [name, value] of Object.entries(changes)) add(name, value);
+  return entries;
+}
+
 export class EmbeddedShell {
   readonly shell: Shell;
   /** Told of what a JavaScript command throws during the current call. */
   onError: (error: unknown) => void = () => {};
   readonly targets = new Set<OpenTarget>();
-  private readonly builtins = new Map(ALL_BUILTINS);
   private readonly ownCommands = new Map<string, unknown>();
   /** Which slots hold the call's stdin, stdout or stderr, so that an `exec 3>&1` means the next call's too. */
   private callSlots = STANDARD_SLOTS;
 
-  constructor({ cwd, env, strict, commands = {} }: ShellOptions, isReused = false) {
+  constructor({ cwd, env = {}, strict, commands = {} }: ShellOptions, isReused = false) {
     orFail(prepareToWait(watchWithSocket), "cannot wait for commands");
     const path = cwd === undefined ? "." : pathOf(cwd);
     const folder = openFolder(PROCESS_FOLDER, path);
     if (typeof folder === "number") throw orFail(folder, `cannot enter the folder ${path}`);
     const runtime = new Runtime({
-      builtins: this.builtins,
+      builtins: ALL_BUILTINS,
       program: PROGRAM,
       ownsProcess: false,
       isReused,
@@ -63,21 +74,15 @@ export class EmbeddedShell {
     this.shell = shell;
     shell.umask = processUmask();
     shell.update({ pid: runtime.virtualPid(), name: "fdsh", inputFlag: "c", hostPid: process.pid });
-    const variables = Object.entries({ ...process.env, ...env });
-    initialize(
-      shell,
-      variables.flatMap(([name, value]) => (value === undefined ? [] : fromText(`${name}=${value}`))),
-      fromText(PROGRAM),
-    );
+    initialize(shell, environmentWith(env), fromText(PROGRAM));
     if (strict) for (const name of ["errexit", "nounset", "pipefail"] as const) setOption(shell, name, true);
     for (const [name, command] of Object.entries(commands)) this.addCommand(fromText(name), command, command);
   }
 
   private addCommand(name: string, command: Command, given: unknown): string {
-    this.builtins.set(
-      name,
-      builtinFor(command, (error) => this.onError(error)),
-    );
+    const { host } = this.shell.runtime;
+    const builtin = builtinFor(command, (error) => this.onError(error));
+    host.builtins = new Map(host.builtins).set(name, builtin);
     this.ownCommands.set(name, given);
     return name;
   }

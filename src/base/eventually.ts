@@ -8,6 +8,18 @@ export function after<T, U>(value: Eventually<T>, next: (value: T) => Eventually
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
+/**
+ * `pending.then((value) => next(value, ...rest))`, for code that runs often and seldom waits. V8 puts the
+ * variables that a closure uses on the heap at each call, even when the branch that makes it is not taken.
+ */
+export function later<T, Rest extends unknown[], U>(
+  pending: Promise<T>,
+  next: (value: T, ...rest: Rest) => Eventually<U>,
+  ...rest: Rest
+): Promise<U> {
+  return pending.then((value) => next(value, ...rest));
+}
+
 /** Calls `step` on each item in order, waiting only for the steps that need it. */
 export function inTurn<T>(
   items: readonly T[],

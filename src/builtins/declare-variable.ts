@@ -1,6 +1,7 @@
 /** What `declare` and its family do with one operand. */
 
 import { ShellError } from "../base/errors.ts";
+import { checkValueSize } from "../base/limits.ts";
 import { keyFrom, resolve, type Target } from "../expand/access.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
@@ -136,6 +137,18 @@ function assignValue(shell: Shell, builtin: string, target: Target, value: strin
   } catch (error) {
     throw error instanceof ArithmeticError ? new ArithmeticError(`${builtin}: ${error.message}`) : error;
   }
+}
+
+/** The common `local name=value`, with no attribute to inherit, check or apply. Says whether it was one. */
+export function declarePlainLocal({ variables, options }: Shell, text: string): boolean {
+  const equals = text.indexOf("=");
+  const written = equals < 0 ? "" : text.slice(0, equals);
+  if (!isIdentifier(written) || options.allexport) return false;
+  const name = nameOf(written);
+  if (name.watched || variables.get(name)?.flags) return false;
+  checkValueSize(text.length, written);
+  variables.bind(name, variables.functionDepth).value = text.slice(equals + 1);
+  return true;
 }
 
 export function declareVariable(

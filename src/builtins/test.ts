@@ -34,7 +34,9 @@ function binary(shell: Shell, left: string, operator: string, right: string): bo
 
 /** Up to four words, POSIX decides by their number, so that an operand may look like an operator. */
 function byCount(shell: Shell, words: readonly string[], closer?: string): boolean {
-  const [first, second, third] = words;
+  const first = words[0];
+  const second = words[1];
+  const third = words[2];
   switch (words.length) {
     case 0:
       return false;

@@ -1,7 +1,7 @@
 /** The parameter operators that cut and change text. */
 import { charWidth, countChars, sliceChars, splitChars, toLower, toUpper } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
-import { after, type Eventually } from "../base/eventually.ts";
+import { after, type Eventually, later } from "../base/eventually.ts";
 import { checkValueSize } from "../base/limits.ts";
 import { TextBuilder } from "../base/text-builder.ts";
 import { nameOf } from "../state/names.ts";
@@ -38,13 +38,11 @@ export function compileOperator(
         : compileReplace(operation);
   return (found, context) => {
     const source = expandPattern(context);
-    return typeof source === "string"
-      ? change(found, source, context)
-      : source.then((settled) => change(found, settled, context));
+    return typeof source === "string" ? change(source, found, context) : later(source, change, found, context);
   };
 }
 
-type PatternOperator = (found: string | Items, source: string, context: Context) => Eventually<Value>;
+type PatternOperator = (source: string, found: string | Items, context: Context) => Eventually<Value>;
 
 function compileRemove({ suffix, longest }: Of<"remove">): PatternOperator {
   const patternFor = patternCache();
@@ -52,9 +50,10 @@ function compileRemove({ suffix, longest }: Of<"remove">): PatternOperator {
     const cut = suffix ? pattern.suffixStart(text, longest) : pattern.prefixEnd(text, longest);
     return cut < 0 ? text : suffix ? text.slice(0, cut) : text.slice(cut);
   };
-  return (found, source, context) => {
+  const removeFromEach = (items: Items, pattern: Pattern): Items => items.map((item) => remove(item, pattern));
+  return (source, found, context) => {
     const pattern = patternFor(source, context, false);
-    return typeof found === "string" ? remove(found, pattern) : found.map((item) => remove(item, pattern));
+    return typeof found === "string" ? remove(found, pattern) : removeFromEach(found, pattern);
   };
 }
 
@@ -63,7 +62,7 @@ function compileCase({ operator, all, pattern: parts }: Of<"case">): PatternOper
   const toggle = (char: string, utf8: boolean): string =>
     (toUpper(char, utf8) === char ? toLower : toUpper)(char, utf8);
   const convert = operator === "^" ? toUpper : operator === "," ? toLower : toggle;
-  return (found, source, context) => {
+  return (source, found, context) => {
     const { utf8 } = context;
     const pattern = source === "" && parts.length === 0 ? undefined : patternFor(source, context, false);
     const changeChar = (char: string): string => (!pattern || pattern.matches(char) ? convert(char, utf8) : char);
@@ -81,7 +80,7 @@ function compileReplace({ all, replacement }: Of<"replace">): PatternOperator {
   const patternFor = patternCache();
   const asTemplate = compileEscaped(replacement, (text) => text.replace(/[\\&]/g, "\\$&"));
   const asPlain = compileEscaped(replacement, (text) => text);
-  return (found, source, context) => {
+  return (source, found, context) => {
     const usesMatch = context.options.patsub_replacement;
     return after((usesMatch ? asTemplate : asPlain)(context), (template) => {
       const anchor = !all && (source[0] === "#" || source[0] === "%") ? source[0] : "";

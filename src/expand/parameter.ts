@@ -1,7 +1,7 @@
 /** `$name` and `${…}`: finding the value, and the operators that depend on whether there is one. */
 import { countChars } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
-import { after, type Eventually } from "../base/eventually.ts";
+import { after, type Eventually, later } from "../base/eventually.ts";
 import { nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
@@ -9,6 +9,7 @@ import type { Operation, Parameter } from "../syntax/tree.ts";
 import {
   contentsOf,
   isEveryElement,
+  type Key,
   readElement,
   readElements,
   readText,
@@ -39,13 +40,13 @@ function compileLookup({ name, subscript }: Parameter): Expander<Found> {
   if (isEveryElement(subscript))
     return (context) => readElements(context, resolve(context, variable), subscript === "*");
   const expandKey = compileSubscript(subscript);
+  // Expanding the subscript may have changed the variable.
+  const readAnew = (key: Key, context: Context): Found => readElement(context, resolve(context, variable), key);
   return (context) => {
     const target = resolve(context, variable);
     if (target.subscript !== undefined) return undefined;
     const key = expandKey(context, target);
-    // Expanding the subscript may have changed the variable.
-    if (key instanceof Promise) return key.then((settled) => readElement(context, resolve(context, variable), settled));
-    return readElement(context, target, key);
+    return typeof key === "object" ? later(key, readAnew, context) : readElement(context, target, key);
   };
 }
 
@@ -63,11 +64,11 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
     return "";
   };
   if (!operation) {
+    const orMissing = (found: Found, context: Context): Value => found ?? missing(context);
     return (context) => {
       const found = lookUp(context);
-      return found instanceof Promise
-        ? found.then((settled) => settled ?? missing(context))
-        : (found ?? missing(context));
+      if (typeof found === "string") return found;
+      return found instanceof Promise ? later(found, orMissing, context) : orMissing(found, context);
     };
   }
   if (operation.kind === "names")
@@ -87,7 +88,7 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
   }
   return (context) => {
     const found = lookUp(context);
-    return found instanceof Promise ? found.then((settled) => apply(settled, context)) : apply(found, context);
+    return found instanceof Promise ? later(found, apply, context) : apply(found, context);
   };
 }
 

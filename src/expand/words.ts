@@ -2,7 +2,7 @@
 
 import { ShellError } from "../base/errors.ts";
 import { decodeAnsiC } from "../base/escapes.ts";
-import { after, type Eventually } from "../base/eventually.ts";
+import { after, type Eventually, later } from "../base/eventually.ts";
 import { checkWordCount } from "../base/limits.ts";
 import { expandBraces } from "../syntax/braces.ts";
 import type { Part, Word } from "../syntax/tree.ts";
@@ -85,11 +85,11 @@ export function expandAll<V, T>(
     return combine(values, context);
   };
   return (context) => {
-    const values: V[] = [];
+    const values = new Array<V>(expanders.length);
     for (let index = 0; index < expanders.length; index++) {
       const value = expanders[index](context);
-      if (value instanceof Promise) return finish(value, values, context);
-      values.push(value);
+      if (value instanceof Promise) return finish(value, values.slice(0, index), context);
+      values[index] = value;
     }
     return combine(values, context);
   };
@@ -138,7 +138,8 @@ export function compileText(parts: readonly Part[]): Expander<string> {
   const expand = compileQuotedOrNot(parts);
   return (context) => {
     const value = expand(context);
-    return typeof value === "string" ? value : after(value, (settled) => joinValue(settled, context));
+    if (typeof value === "string") return value;
+    return value instanceof Promise ? later(value, joinValue, context) : joinValue(value, context);
   };
 }
 
@@ -210,7 +211,7 @@ function compilePlainFields(parts: readonly Part[]): FieldExpander {
   return (context, fields) => {
     const value = expand(context);
     if (quoting === QUOTED && typeof value === "string") fields.push(value);
-    else if (value instanceof Promise) return value.then((settled) => addFields(settled, quoting, context, fields));
+    else if (value instanceof Promise) return later(value, addFields, quoting, context, fields);
     else if (quoting === QUOTED && value instanceof Items && !value.star) {
       checkWordCount(fields.length + value.items.length, "expansion");
       for (const item of value.items) fields.push(item);
@@ -252,10 +253,11 @@ export function inOrder(steps: readonly (string | FieldExpander)[]): FieldExpand
       if (typeof step === "string") fields.push(step);
       else {
         const pending = step(context, fields);
-        if (pending) return pending.then(() => from(index + 1, context, fields));
+        if (pending) return later(pending, resume, index + 1, context, fields);
       }
     }
   };
+  const resume = (_: void, next: number, context: Context, fields: string[]) => from(next, context, fields);
   return (context, fields) => from(0, context, fields);
 }
 

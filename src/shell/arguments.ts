@@ -1,6 +1,6 @@
 /** The words of a simple command, among which a declaration may have assignments. */
 
-import { after, type Eventually } from "../base/eventually.ts";
+import { after, type Eventually, later } from "../base/eventually.ts";
 import { quoteSingle } from "../base/quoting.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
@@ -46,6 +46,8 @@ function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): Fi
   };
 }
 
+const addField = (field: string, fields: string[]): void => void fields.push(field);
+
 function compileAssignmentArgument(assignment: Assignment): FieldExpander {
   const { value, text, subscript } = assignment;
   if (value.kind === "array") return compileArrayArgument(assignment, value);
@@ -56,7 +58,7 @@ function compileAssignmentArgument(assignment: Assignment): FieldExpander {
   const expand = compileText([...start, ...value.parts]);
   return (context, fields) => {
     const field = expand(context);
-    if (typeof field !== "string") return field.then((settled) => void fields.push(settled));
+    if (typeof field !== "string") return later(field, addField, fields);
     fields.push(field);
   };
 }

@@ -1,9 +1,9 @@
 /** `name=value`, alone or in front of a command. */
 
 import { ShellError } from "../base/errors.ts";
-import { after, type Eventually, inTurn } from "../base/eventually.ts";
+import { after, type Eventually, inTurn, later } from "../base/eventually.ts";
 import { quoteIfNeeded } from "../base/quoting.ts";
-import { isAssociative, isEveryElement, readText, resolve } from "../expand/access.ts";
+import { isAssociative, isEveryElement, type Key, readText, resolve, type Target } from "../expand/access.ts";
 import { evaluate } from "../expand/arithmetic/evaluate.ts";
 import { compileArithmetic } from "../expand/arithmetic/expansion.ts";
 import { add } from "../expand/arithmetic/integers.ts";
@@ -52,14 +52,15 @@ export function compileAssignment(assignment: Assignment): (shell: Shell) => Eve
     subscript === undefined
       ? (shell: Shell, result: string | number) => assign(shell, name, result, append)
       : compileElementStore(name, subscript, append);
-  const finish = (shell: Shell, result: string | number | bigint): Eventually<void> => {
-    if (shell.options.xtrace)
-      return after(traceValue(shell, assignment, String(result)), () => store(shell, String(result)));
+  const storeTraced = (shell: Shell, text: string): Eventually<void> =>
+    after(traceValue(shell, assignment, text), () => store(shell, text));
+  const finish = (result: string | number | bigint, shell: Shell): Eventually<void> => {
+    if (shell.options.xtrace) return storeTraced(shell, String(result));
     return store(shell, typeof result === "bigint" ? String(result) : result);
   };
   return (shell) => {
     const result = expand(shell);
-    return typeof result === "object" ? result.then((settled) => finish(shell, settled)) : finish(shell, result);
+    return typeof result === "object" ? later(result, finish, shell) : finish(result, shell);
   };
 }
 
@@ -69,16 +70,18 @@ function compileElementStore(
   append: boolean,
 ): (shell: Shell, value: string | number) => Eventually<void> {
   const expandKey = compileSubscript(subscript);
+  const store = (key: Key, shell: Shell, target: Target, value: string | number): void => {
+    if (key === "") throw badSubscript(target, subscript);
+    assignElement(shell, target, key, value, append);
+  };
   return (shell, value) => {
     const target = resolve(shell, name);
     if (target.subscript !== undefined)
       throw new ShellError(`\`${target.name.text}[${target.subscript}]': not a valid identifier`);
     if (subscript === "" || (isEveryElement(subscript) && !isAssociative(target)))
       throw badSubscript(target, subscript);
-    return after(expandKey(shell, target), (key) => {
-      if (key === "") throw badSubscript(target, subscript);
-      assignElement(shell, target, key, value, append);
-    });
+    const key = expandKey(shell, target);
+    return typeof key === "object" ? later(key, store, shell, target, value) : store(key, shell, target, value);
   };
 }
 

@@ -1,5 +1,5 @@
 /** Commands that choose what runs next. */
-import { after, type Eventually } from "../base/eventually.ts";
+import { after, type Eventually, later } from "../base/eventually.ts";
 import { compilePatternText, compileText, patternCache } from "../expand/words.ts";
 import type { AndOr, Case, If, List, Word } from "../syntax/tree.ts";
 import { compile, compileLazily } from "./compile.ts";
@@ -21,12 +21,13 @@ export function compileList({ commands }: List): Run {
   const from = (start: number, shell: Shell, isLast?: boolean): Eventually<number> => {
     for (let index = start; index < last; index++) {
       const status = runs[index](shell);
-      if (typeof status !== "number")
-        return status.then((settled) => (shell.flow === NORMAL ? from(index + 1, shell, isLast) : settled));
+      if (typeof status !== "number") return later(status, resume, index + 1, shell, isLast);
       if (shell.flow !== NORMAL || shell.options.noexec) return status;
     }
     return runs[last](shell, isLast);
   };
+  const resume = (status: number, next: number, shell: Shell, isLast?: boolean): Eventually<number> =>
+    shell.flow === NORMAL ? from(next, shell, isLast) : status;
   return (shell, isLast) => from(0, shell, isLast);
 }
 
@@ -35,12 +36,12 @@ export function compileAndOr({ commands, operators }: AndOr): Run {
     index < operators.length ? asCondition(compile(command)) : compileLazily(command),
   );
   const needsSuccess = operators.map((operator) => operator === "&&");
-  const from = (start: number, before: number, shell: Shell, isLast?: boolean): Eventually<number> => {
+  const from = (before: number, start: number, shell: Shell, isLast?: boolean): Eventually<number> => {
     let status = before;
     for (let index = start; index < runs.length && shell.flow === NORMAL; index++) {
       if (index > 0 && needsSuccess[index - 1] !== (status === 0)) continue;
       const result = runs[index](shell, isLast);
-      if (typeof result !== "number") return result.then((settled) => from(index + 1, settled, shell, isLast));
+      if (typeof result !== "number") return later(result, from, index + 1, shell, isLast);
       status = result;
     }
     return status;
@@ -52,11 +53,11 @@ export function compileIf(command: If): Run {
   const test = asCondition(compile(command.condition));
   const consequent = compileLazily(command.consequent);
   const alternative = command.alternative ? compileLazily(command.alternative) : succeed;
-  const choose = (shell: Shell, status: number): Eventually<number> =>
+  const choose = (status: number, shell: Shell): Eventually<number> =>
     shell.flow !== NORMAL ? status : status === 0 ? consequent(shell) : alternative(shell);
   return (shell) => {
     const status = test(shell);
-    return typeof status === "number" ? choose(shell, status) : status.then((settled) => choose(shell, settled));
+    return typeof status === "number" ? choose(status, shell) : later(status, choose, shell);
   };
 }
 
@@ -66,10 +67,11 @@ type Matcher = (shell: Shell, subject: string) => Eventually<boolean>;
 export function compileMatcher({ parts }: Word, extended?: true): Matcher {
   const expand = compilePatternText(parts);
   const patternFor = patternCache();
+  const matches = (source: string, shell: Shell, subject: string): boolean =>
+    patternFor(source, shell, true, extended).matches(subject);
   return (shell, subject) => {
     const source = expand(shell);
-    if (typeof source === "string") return patternFor(source, shell, true, extended).matches(subject);
-    return source.then((settled) => patternFor(settled, shell, true, extended).matches(subject));
+    return typeof source === "string" ? matches(source, shell, subject) : later(source, matches, shell, subject);
   };
 }
 
@@ -86,12 +88,13 @@ export function compileCase(command: Case): Run {
       const { matches, clause } = tests[index];
       const found = matches(shell, subject);
       if (found === true) return enter(clause, shell, subject);
-      if (found !== false)
-        return found.then((yes) => (yes ? enter(clause, shell, subject) : search(index + 1, shell, subject, status)));
+      if (found !== false) return later(found, resume, index, shell, subject, status);
     }
     shell.status = status;
     return status;
   };
+  const resume = (found: boolean, index: number, shell: Shell, subject: string, status: number): Eventually<number> =>
+    found ? enter(tests[index].clause, shell, subject) : search(index + 1, shell, subject, status);
   const enter = (clause: number, shell: Shell, subject: string): Eventually<number> => {
     const { terminator } = clauses[clause];
     if (terminator === ";;" || clause === clauses.length - 1) return bodies[clause](shell);

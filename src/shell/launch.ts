@@ -15,14 +15,14 @@ import { NO_TRAPS } from "./traps.ts";
 /** `NAME=value` for each exported variable and function. */
 export function environmentOf(shell: Shell): string[] {
   const entries: string[] = [];
-  for (const [name, visible] of shell.variables.all()) {
+  shell.variables.visitAll((name, visible) => {
     // A local that is not exported, or not set, lets the variable that it hides show through.
     let variable: Variable | undefined = visible;
     while (variable && (!(variable.flags & EXPORTED) || (variable.value === undefined && !(variable.flags & DYNAMIC))))
       variable = variable.hidden;
     if (variable && !(variable.flags & ARRAY) && name.text !== "_")
       entries.push(`${name.text}=${contentsOf(shell, { name, variable })}`);
-  }
+  });
   for (const [name, { exported, definition }] of shell.functions.entries()) {
     if (exported) entries.push(`BASH_FUNC_${name}%%=${printExportedFunction(definition.body)}`);
   }

@@ -18,7 +18,7 @@ export function isVirtualPid(pid: number): boolean {
 }
 
 export interface Host {
-  readonly builtins: ReadonlyMap<string, Builtin>;
+  builtins: ReadonlyMap<string, Builtin>;
   /** The path of fdsh's program, for shell code that needs a process of its own. */
   readonly program: string;
   /** Whether the script may set the process's signals, replace it and end it. */

@@ -132,6 +132,7 @@ export function takeOverSignals(shell: Shell): void {
 }
 
 export function ignoredSignals({ traps }: Shell): number[] {
+  if (!traps.includes("")) return [];
   return traps.flatMap((action, signal) => (action === "" && signal > 0 && signal <= HIGHEST_SIGNAL ? [signal] : []));
 }
 

@@ -1,6 +1,6 @@
 /** A simple command: expand its words, bind its assignments, redirect, and run what it names. */
 
-import { after, type Eventually, ensuring, inTurn } from "../base/eventually.ts";
+import { after, type Eventually, ensuring, inTurn, later } from "../base/eventually.ts";
 import { assign } from "../expand/assign.ts";
 import { EXPORTED } from "../state/variables.ts";
 import { splitAssignment } from "../syntax/names.ts";
@@ -78,10 +78,10 @@ function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
 }
 
 function traced(execute: Execute): Execute {
+  const withTrace: Execute = (shell, fields, isLast) =>
+    after(traceWords(shell, fields), () => execute(shell, fields, isLast));
   return (shell, fields, isLast) =>
-    shell.options.xtrace
-      ? after(traceWords(shell, fields), () => execute(shell, fields, isLast))
-      : execute(shell, fields, isLast);
+    shell.options.xtrace ? withTrace(shell, fields, isLast) : execute(shell, fields, isLast);
 }
 
 /** In POSIX mode the assignments in front of a special builtin stay. */
@@ -153,13 +153,16 @@ function compileNameless({ assignments, redirects }: Simple): Run {
   const steps = assignments.map(compileAssignment);
   const redirect = redirects.length > 0 ? compileRedirections(redirects) : undefined;
   const assignAll = steps.length === 1 ? steps[0] : (shell: Shell) => inTurn(steps, (each) => each(shell));
-  const finish = (shell: Shell): Eventually<number> => {
+  const conclude: Run = redirect
+    ? (shell) => redirect(shell, () => shell.substitutionStatus, "usual")
+    : (shell) => shell.substitutionStatus;
+  const finish = (_: void, shell: Shell): Eventually<number> => {
     shell.lastArgument = "";
-    return redirect ? redirect(shell, () => shell.substitutionStatus, "usual") : shell.substitutionStatus;
+    return conclude(shell);
   };
   return (shell) => {
     const pending = assignAll(shell);
-    return pending ? pending.then(() => finish(shell)) : finish(shell);
+    return pending ? later(pending, finish, shell) : finish(pending, shell);
   };
 }
 
@@ -198,7 +201,7 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
   const expand = compileArguments(words);
   const execute = assignments.length > 0 ? compileWithBindings(command) : traced(compileRedirecting(command, dispatch));
   const hasArrays = words.some((word) => word.kind === "assignment" && word.value.kind === "array");
-  const proceed: Execute = (shell, fields, isLast) => {
+  const proceed = (_: void, shell: Shell, fields: string[], isLast?: boolean): Eventually<number> => {
     if (fields.length === 0) return compileNameless(command)(shell);
     shell.arrayArguments = hasArrays ? arraysAmong.get(fields) : undefined;
     shell.lastArgument = fields[fields.length - 1];
@@ -210,7 +213,7 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
       const fields: string[] = [];
       shell.substitutionStatus = 0;
       const pending = expand(shell, fields);
-      return pending ? pending.then(() => proceed(shell, fields, isLast)) : proceed(shell, fields, isLast);
+      return pending ? later(pending, proceed, shell, fields, isLast) : proceed(pending, shell, fields, isLast);
     },
     isNegated,
   );

@@ -42,10 +42,14 @@ function importEnvironment(shell: Shell, environment: readonly string[]): void {
   const foreignEnvironment: string[] = [];
   for (const entry of environment) {
     const equals = entry.indexOf("=");
-    const [name, value] = [entry.slice(0, equals), entry.slice(equals + 1)];
     if (equals < 1) continue;
-    if (isIdentifier(name)) Object.assign(shell.variables.bind(nameOf(name), 0), { value, flags: EXPORTED });
-    else if (/^BASH_FUNC_[^/]+%%$/.test(name) && value.startsWith("() {"))
+    const name = entry.slice(0, equals);
+    const value = entry.slice(equals + 1);
+    if (isIdentifier(name)) {
+      const variable = shell.variables.bind(nameOf(name), 0);
+      variable.value = value;
+      variable.flags = EXPORTED;
+    } else if (/^BASH_FUNC_[^/]+%%$/.test(name) && value.startsWith("() {"))
       importFunction(shell, name.slice(10, -2), value);
     else foreignEnvironment.push(entry);
   }

@@ -1,5 +1,5 @@
 /** What happens around each command: the DEBUG trap before it; `$?`, signals and `set -e` after it. */
-import { after, type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
+import { after, type Eventually, later, perform, type Steps, wait } from "../base/eventually.ts";
 import type { Command } from "../syntax/tree.ts";
 import { recover } from "./diagnostics.ts";
 import { EXIT, exitWith, NORMAL, type Run } from "./flow.ts";
@@ -39,7 +39,10 @@ function* followUp(shell: Shell, isFailure: boolean): Steps<number> {
 export function announce(shell: Shell, command: Located): Eventually<boolean> {
   shell.line = command.line;
   if (shell.runningTraps.length === 0) shell.command = command;
-  if (shell.traps[ON_DEBUG] === undefined) return true;
+  return shell.traps[ON_DEBUG] === undefined || runDebugTrap(shell);
+}
+
+function runDebugTrap(shell: Shell): Eventually<boolean> {
   return after(
     runTrap(shell, ON_DEBUG),
     (status) => shell.flow === NORMAL && !(status !== 0 && shell.options.extdebug),
@@ -74,6 +77,11 @@ export function step(command: Located, body: Run, isNegated = false): Run {
     shell.line = command.line;
     return record(shell, status);
   };
+  const finishLater = (shell: Shell, status: Promise<number>): Promise<number> =>
+    status.then(
+      (settled) => finish(shell, settled),
+      (error) => finish(shell, recover(shell, error, "line")),
+    );
   const run: Run = (shell, isLast) => {
     let status: Eventually<number>;
     try {
@@ -81,16 +89,13 @@ export function step(command: Located, body: Run, isNegated = false): Run {
     } catch (error) {
       status = recover(shell, error, "line");
     }
-    if (typeof status === "number") return finish(shell, status);
-    return status.then(
-      (settled) => finish(shell, settled),
-      (error) => finish(shell, recover(shell, error, "line")),
-    );
+    return typeof status === "number" ? finish(shell, status) : finishLater(shell, status);
   };
   if (command.kind === "subshell") return run;
+  const runIf = (proceeds: boolean, shell: Shell, isLast?: boolean) => (proceeds ? run(shell, isLast) : shell.status);
   return (shell, isLast) => {
     const proceeds = announce(shell, command);
-    return proceeds === true ? run(shell, isLast) : after(proceeds, (yes) => (yes ? run(shell, isLast) : shell.status));
+    return typeof proceeds === "boolean" ? runIf(proceeds, shell, isLast) : later(proceeds, runIf, shell, isLast);
   };
 }
 

@@ -35,6 +35,11 @@ export class Variable {
   ) {}
 }
 
+interface NameList {
+  readonly name: Name;
+  readonly next: NameList | undefined;
+}
+
 let lastOwner = 0;
 
 /**
@@ -44,7 +49,7 @@ let lastOwner = 0;
 export class Variables {
   private owner = ++lastOwner;
   /** For each open scope, the names bound in it. */
-  private readonly scopes: (Name[] | undefined)[] = [];
+  private readonly scopes: (NameList | undefined)[] = [];
   /** Scopes come from function calls and from assignments in front of a command. */
   depth = 0;
   /** The scope that `local` binds in. */
@@ -105,10 +110,7 @@ export class Variables {
     const above = this.ownThrough(name, depth + 1);
     const found = above ? above.hidden : this.slots[name.slot];
     if (found?.depth === depth) return this.link(name, above, this.own(found));
-    if (depth > 0) {
-      this.scopes[depth] ??= [];
-      this.scopes[depth].push(name);
-    }
+    if (depth > 0) this.scopes[depth] = { name, next: this.scopes[depth] };
     return this.link(name, above, new Variable(undefined, 0, depth, found, this.owner));
   }
 
@@ -133,19 +135,22 @@ export class Variables {
   closeScope(): void {
     const depth = this.depth--;
     const names = this.scopes[depth];
-    if (names === undefined) return;
     this.scopes[depth] = undefined;
-    for (const name of names) this.remove(name, depth);
+    for (let each = names; each; each = each.next) this.remove(each.name, depth);
   }
 
   /** Each name with its visible variable, in no useful order. */
   all(): [Name, Variable][] {
     const found: [Name, Variable][] = [];
+    this.visitAll((name, variable) => found.push([name, variable]));
+    return found;
+  }
+
+  visitAll(visit: (name: Name, variable: Variable) => void): void {
     for (let slot = 0; slot < this.slots.length; slot++) {
       const variable = this.slots[slot];
-      if (variable) found.push([nameAt(slot), variable]);
+      if (variable) visit(nameAt(slot), variable);
     }
-    return found;
   }
 
   private own(variable: Variable): Variable {

@@ -1,9 +1,13 @@
 import { endOfBrackets } from "./extents.ts";
 
-const IDENTIFIER = /^[A-Za-z_]\w*$/;
-
+/** `/^[A-Za-z_]\w*$/`, without the cost of entering a regular expression for a few letters. */
 export function isIdentifier(text: string): boolean {
-  return IDENTIFIER.test(text);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const isLetter = (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === 95;
+    if (!isLetter && (at === 0 || code < 48 || code > 57)) return false;
+  }
+  return text !== "";
 }
 
 /** `name` or `name[subscript]`. */

@@ -1,6 +1,6 @@
 import { constants, readFileSync } from "node:fs";
 import { Errno } from "./errno.ts";
-import { checked, cString, declare, exclusively } from "./libc.ts";
+import { checked, declare, exclusively, passingString } from "./libc.ts";
 
 const openat = declare("int openat(int folder, void *path, int flags, ...)");
 const closeCall = declare("int close(int fd)");
@@ -41,7 +41,7 @@ export const Open = {
 
 /** Every descriptor is opened close-on-exec: a program gets only what its table names. */
 export function open(folder: number, path: string, flags: number, mode = 0o666): number {
-  return checked(openat(folder, cString(path), flags | O_CLOEXEC, "uint", mode));
+  return checked(openat(folder, passingString(path), flags | O_CLOEXEC, "uint", mode));
 }
 
 /** A path that opens the file behind a descriptor anew. */
@@ -156,9 +156,20 @@ export function memoryFile(bytes: Uint8Array): number {
   return fd;
 }
 
-/** The system call would have to set the mask to read it, while other threads may be making files. */
-export function processUmask(): number {
+let lastUmask: number | undefined;
+
+function umaskInProc(): number {
   return Number.parseInt(/^Umask:\t(\d+)/m.exec(readFileSync("/proc/self/status", "latin1"))?.[1] ?? "22", 8);
+}
+
+/** The system call sets the mask to read it, while other threads may be making files. So it is given the last one seen. */
+export function processUmask(): number {
+  return exclusively(() => {
+    const expected = lastUmask ?? umaskInProc();
+    lastUmask = umask(expected);
+    if (lastUmask !== expected) umask(lastUmask);
+    return lastUmask;
+  });
 }
 
 /** The mask belongs to a shell's state, so the process has it only for the length of one call. */

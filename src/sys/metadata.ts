@@ -1,5 +1,5 @@
 import { close, Open, open } from "./files.ts";
-import { checked, cString, declare } from "./libc.ts";
+import { checked, declare, passingString } from "./libc.ts";
 
 const statx = declare("int statx(int folder, void *path, int flags, uint mask, void *into)");
 const faccessat = declare("int faccessat(int folder, void *path, int mode, int flags)");
@@ -40,7 +40,7 @@ export interface Metadata {
 const record = Buffer.allocUnsafeSlow(256);
 
 function fill(folder: number, path: string, flags: number): number {
-  return checked(statx(folder, cString(path), flags, STATX_BASIC_STATS, record));
+  return checked(statx(folder, passingString(path), flags, STATX_BASIC_STATS, record));
 }
 
 function recordedKind(): FileKind {
@@ -80,14 +80,14 @@ export function kindOfDescriptor(fd: number): FileKind | undefined {
 export const Access = { read: 4, write: 2, execute: 1 } as const;
 
 export function mayAccess(folder: number, path: string, access: number): boolean {
-  return faccessat(folder, cString(path), access, AT_EACCESS) === 0;
+  return faccessat(folder, passingString(path), access, AT_EACCESS) === 0;
 }
 
 let scratch: Buffer | undefined;
 
 export function readLink(folder: number, path: string): string | undefined {
   scratch ??= Buffer.allocUnsafeSlow(32768);
-  const length = readlinkat(folder, cString(path), scratch, scratch.length);
+  const length = readlinkat(folder, passingString(path), scratch, scratch.length);
   return length < 0 ? undefined : scratch.toString("latin1", 0, length);
 }
 

@@ -1,6 +1,15 @@
 import { charWidth, charWidthBefore, codeAt, isAscii } from "../../base/bytes.ts";
 import { type CharTest, NOCASE, type Node, type Pattern, type Span, UTF8 } from "./types.ts";
 
+/** V8 leaves compiled code for its own `lastIndexOf`, which costs more than a search for one character does. */
+function lastIndexOf(subject: string, text: string, from: number): number {
+  if (text.length !== 1) return text === "" ? from : subject.lastIndexOf(text, from);
+  const code = text.charCodeAt(0);
+  let at = Math.min(from, subject.length - 1);
+  while (at >= 0 && subject.charCodeAt(at) !== code) at--;
+  return at;
+}
+
 /** Plain text. */
 export class TextPattern implements Pattern {
   constructor(private readonly text: string) {}
@@ -46,11 +55,11 @@ class StarPattern implements Pattern {
     let limit = subject.length - this.last.length;
     for (let index = this.inner.length - 1; index >= 0 && limit >= 0; index--) {
       const text = this.inner[index];
-      limit = limit < text.length ? -1 : subject.lastIndexOf(text, limit - text.length);
+      limit = limit < text.length ? -1 : lastIndexOf(subject, text, limit - text.length);
     }
     const latest = limit - this.first.length;
     if (latest < 0) return -1;
-    const start = longest ? subject.indexOf(this.first) : subject.lastIndexOf(this.first, latest);
+    const start = longest ? subject.indexOf(this.first) : lastIndexOf(subject, this.first, latest);
     return start > latest ? -1 : start;
   }
 
@@ -73,7 +82,7 @@ class StarPattern implements Pattern {
   private endFrom(subject: string, start: number, longest: boolean): number {
     const reached = this.passInner(subject, start);
     if (reached < 0) return -1;
-    const found = longest ? subject.lastIndexOf(this.last) : subject.indexOf(this.last, reached);
+    const found = longest ? lastIndexOf(subject, this.last, subject.length) : subject.indexOf(this.last, reached);
     return found < reached ? -1 : found + this.last.length;
   }
 }
