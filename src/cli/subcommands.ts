@@ -19,6 +19,8 @@ export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map<string, Subc
   ],
   ["explain", { summary: "show where each stream of a command goes", load: () => import("./tools/explain.ts") }],
   ["check", { summary: "find mistakes about streams in scripts", load: () => import("./tools/check.ts") }],
+  ["fds", { summary: "show where the streams of a running process go", load: () => import("./tools/fds.ts") }],
+  ["peek", { summary: "show what a running process writes from now on", load: () => import("./tools/peek.ts") }],
   ["init", { summary: "print the function that other shells need for capture", load: () => import("./tools/init.ts") }],
   ["completion", { summary: "print completion for bash, zsh or fish", load: () => import("./tools/completion.ts") }],
   ["man", { summary: "print the manual page", load: () => import("./tools/man.ts") }],

@@ -1,10 +1,11 @@
 /** Runs the rules over a flow, and makes the corrections that are certain. */
+import type { Span } from "../syntax/spans.ts";
 import type { Command } from "../syntax/tree.ts";
 import { disablingIn } from "./disabling.ts";
 import { follow } from "./flow/follow.ts";
 import type { Flow, Visit } from "./flow/model.ts";
 import { lineageOf } from "./flow/queries.ts";
-import { applyEdits, type Edit, type Mistake, type Rule } from "./rule.ts";
+import { applyEdits, type Edit, keptApart, type Mistake, type Rule } from "./rule.ts";
 import { RULES } from "./rules/index.ts";
 import { decode, type Source, spanOf } from "./source.ts";
 import type { Finding } from "./types.ts";
@@ -13,9 +14,12 @@ export const SYNTAX = "syntax";
 
 /** One correction can bring another mistake to light. */
 const MOST_ROUNDS = 50;
+/** Nobody reads a corrected line that is longer, and a minified script would be copied for each finding. */
+const LONGEST_CORRECTION = 4000;
 
 export interface Found {
   readonly finding: Finding;
+  readonly span: Span;
   readonly edits: readonly Edit[];
   /** The lines that the edits change, as they should be. */
   readonly changes: readonly { readonly line: number; readonly text: string }[];
@@ -36,13 +40,15 @@ function changesBy(source: Source, edits: readonly Edit[]): Found["changes"] {
   }
   return runs.flatMap(({ first, last, edits }) => {
     const span = { start: source.spanOfLine(first).start, end: source.spanOfLine(last).end };
+    if (span.end - span.start > LONGEST_CORRECTION) return [];
     const lines = decode(applyEdits(source.slice(span), edits, span.start)).split("\n");
     return lines.map((text, index) => ({ line: first + index, text }));
   });
 }
 
 function toFound(source: Source, { name, severity }: Pick<Rule, "name" | "severity">, mistake: Mistake): Found {
-  const { at, message, advice, edits = [], isCertain = false } = mistake;
+  const { at, message, advice, isCertain = false } = mistake;
+  const edits = (mistake.edits ?? []).map((edit) => keptApart(source, edit));
   const [start, end] = [source.positionAt(spanOf(at).start), source.positionAt(spanOf(at).end)];
   const oneLine = (text: string): string => decode(text).replace(/\s*\n\s*/g, " ");
   const changes = changesBy(source, edits);
@@ -54,10 +60,10 @@ function toFound(source: Source, { name, severity }: Pick<Rule, "name" | "severi
     endColumn: end.column,
     message: oneLine(message),
     advice: oneLine(advice),
-    ...(edits.length > 0 && { corrected: changes.map(({ text }) => text).join("\n") }),
+    ...(changes.length > 0 && { corrected: changes.map(({ text }) => text).join("\n") }),
     fixable: isCertain && edits.length > 0,
   };
-  return { finding, edits, changes };
+  return { finding, span: spanOf(at), edits, changes };
 }
 
 /** In quoted code an edit may need quoting of its own. */
@@ -83,14 +89,15 @@ function mistakesBy(rule: Rule, flow: Flow, visitCounts: ReadonlyMap<Command, nu
 }
 
 export function findMistakes(flow: Flow): Found[] {
-  const { source, problem } = flow;
+  const { source, problem, dataStart = Infinity } = flow;
   const [isDisabled, visitCounts] = [disablingIn(flow), countVisits(flow)];
   const all = RULES.flatMap((rule) => mistakesBy(rule, flow, visitCounts).map((mistake) => ({ rule, mistake })));
   const found = all
+    .filter(({ mistake }) => spanOf(mistake.at).start < dataStart)
     .filter(({ rule, mistake }) => !mistake.visit || !isDisabled(rule.name, spanOf(mistake.at).start))
     .map(({ rule, mistake }) => toFound(source, rule, mistake));
   // A mistake without a visit is a rule's own account of the syntax error.
-  if (problem && all.every(({ mistake }) => mistake.visit)) {
+  if (problem && dataStart === Infinity && all.every(({ mistake }) => mistake.visit)) {
     const start = Math.min(problem.offset, source.bytes.trimEnd().length);
     const at = { span: { start, end: Math.min(start + 1, source.spanOfLine(source.lineAt(start)).end) } };
     const advice = "Nothing from this command on has been checked.";

@@ -18,8 +18,13 @@ function textSpans({ visits }: Flow): Span[] {
   return words.filter(({ text }) => text.includes("fdsh-disable") && !/[$<>=]\(/.test(text)).map(spanOf);
 }
 
+function endsByStart({ visits }: Flow): Map<number, number> {
+  const spans = visits.filter(({ node }) => node.kind !== "list").map(({ node }) => spanOf(node));
+  return new Map(spans.sort((a, b) => a.end - b.end).map(({ start, end }) => [start, end]));
+}
+
 /** After a command it covers that line, and on a line of its own the whole of the next command. */
-function reachOf({ source, visits }: Flow, offset: number): Span {
+function reachOf({ source }: Flow, commandEnds: ReadonlyMap<number, number>, offset: number): Span {
   const line = source.spanOfLine(source.lineAt(offset));
   if (source.slice({ start: line.start, end: offset }).trim() !== "") {
     let { start } = line;
@@ -30,21 +35,20 @@ function reachOf({ source, visits }: Flow, offset: number): Span {
   const gap = /(?:\s|#[^\n]*)*/y;
   gap.lastIndex = line.end;
   const start = line.end + (gap.exec(source.bytes)?.[0].length ?? 0);
-  let { end } = source.spanOfLine(source.lineAt(start));
-  for (const { node } of visits)
-    if (node.kind !== "list" && node.span?.start === start) end = Math.max(end, node.span.end);
-  return { start, end };
+  const { end } = source.spanOfLine(source.lineAt(start));
+  return { start, end: Math.max(end, commandEnds.get(start) ?? 0) };
 }
 
 export function disablingIn(flow: Flow): (rule: string, offset: number) => boolean {
   const { bytes } = flow.source;
   const comments = [...bytes.matchAll(COMMENT)];
-  const texts = comments.length > 0 ? textSpans(flow) : [];
+  if (comments.length === 0) return () => false;
+  const [texts, commandEnds] = [textSpans(flow), endsByStart(flow)];
   const disabled = comments
     .filter(({ index }) => !texts.some(({ start, end }) => start <= index && index < end))
     .map(({ 1: isForFile, 2: list, index }): Disabled => {
       const rules = list.split("--", 1)[0].match(/[\w-]+/g) ?? [];
-      return { rules, ...(isForFile ? { start: 0, end: bytes.length } : reachOf(flow, index)) };
+      return { rules, ...(isForFile ? { start: 0, end: bytes.length } : reachOf(flow, commandEnds, index)) };
     });
   return (rule, offset) =>
     disabled.some(

@@ -31,7 +31,9 @@ export function listCommands({ commands, source }: Flow): ExplainedCommand[] {
   }));
 }
 
-function writesOf({ redirect, value, operation, failure, reopens, before, hasMoved }: Step): FileWrite[] {
+function writesOf(step: Step, gaps: Flow["gaps"]): FileWrite[] {
+  const { redirect, value, operation, failure, reopens, before } = step;
+  const hasMoved = step.hasMoved || gaps === "may move";
   if (!operation) {
     const mayBeFile = !failure && redirect.operator === ">&" && (redirect.fd ?? 1) === 1 && !redirect.variable;
     return mayBeFile ? [{ path: decode(value.text), mode: "truncate", resolved: false }] : [];
@@ -42,7 +44,7 @@ function writesOf({ redirect, value, operation, failure, reopens, before, hasMov
   // `>/dev/fd/3` writes the file in slot 3, even one that was opened for reading.
   const files = behind ? choicesOf(behind).filter((target) => target.kind === "file") : [];
   const names = files.length > 0 ? files.map(({ name }) => name) : [value];
-  const isSure = value.isLiteral && behind?.kind !== "unknown";
+  const isSure = value.isLiteral && !(behind && (gaps || behind.kind === "unknown"));
   return names.map(({ text, isLiteral }) => ({
     path: decode(text),
     mode,
@@ -51,11 +53,11 @@ function writesOf({ redirect, value, operation, failure, reopens, before, hasMov
 }
 
 /** A redirection that is reached more than once is listed once, and is resolved only if it always is. */
-export function listWrites({ visits }: Flow): FileWrite[] {
+export function listWrites({ visits, gaps }: Flow): FileWrite[] {
   const found = new Map<string, { at: number; write: FileWrite }>();
   for (const step of visits.flatMap(({ steps }) => steps)) {
     const at = spanOf(step.redirect).start;
-    for (const write of writesOf(step)) {
+    for (const write of writesOf(step, gaps)) {
       const key = `${at} ${write.mode} ${write.path}`;
       if (!found.has(key) || !write.resolved) found.set(key, { at, write });
     }

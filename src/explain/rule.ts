@@ -1,7 +1,8 @@
 /** What a rule is, and the edits with which it corrects a line. */
 import type { Span } from "../syntax/spans.ts";
 import type { Spanned } from "../syntax/tree.ts";
-import type { Flow, Visit } from "./flow/model.ts";
+import type { Flow, Step, Visit } from "./flow/model.ts";
+import { fileOpenedBy, isNull } from "./flow/queries.ts";
 import { type Source, spanOf } from "./source.ts";
 import type { Finding } from "./types.ts";
 
@@ -43,14 +44,31 @@ export function append(node: Spanned, text: string): Edit {
   return { start: end, end, text };
 }
 
-/** With the blanks before it. */
+/** With the blanks on one side of it. */
 export function remove({ bytes }: Source, node: Spanned): Edit {
-  let { start, end } = spanOf(node);
+  const span = spanOf(node);
+  let { start, end } = span;
   while (bytes[start - 1] === " " || bytes[start - 1] === "\t") start--;
-  if (start > 0 && bytes[start - 1] !== "\n") return { start, end, text: "" };
-  start = spanOf(node).start;
+  const startsLine = start === 0 || bytes[start - 1] === "\n";
+  if (!startsLine && !/[<>]/.test(bytes[end] ?? "")) return { start, end, text: "" };
   while (bytes[end] === " ") end++;
-  return { start, end, text: "" };
+  return { start: span.start, end, text: "" };
+}
+
+/** Keeps a copy in the file and passes the output on, or where that makes no sense drops the redirection. */
+export function teeInstead(source: Source, step: Step): Edit {
+  const { redirect, fd } = step;
+  const file = fileOpenedBy(step);
+  if (!file || isNull(file) || fd !== 1 || redirect.operator[0] !== ">") return remove(source, redirect);
+  return replace(redirect, `| tee ${file.mode === "append" ? "-a " : ""}${source.textOf(redirect.target)}`);
+}
+
+/** A redirection's number must not run into the word before it, nor may that word become its number. */
+export function keptApart({ bytes }: Source, edit: Edit): Edit {
+  const before = bytes[edit.start - 1] ?? " ";
+  const gainsNumber = /^[<>]/.test(edit.text) && /\d/.test(before) && !/[<>]/.test(bytes[edit.start]);
+  const joins = gainsNumber || (/^\d[<>]/.test(edit.text) && /[^\s;&|()`]/.test(before));
+  return joins ? { ...edit, text: ` ${edit.text}` } : edit;
 }
 
 export function between(first: Spanned, last: Spanned): Spanned {

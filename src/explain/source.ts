@@ -28,6 +28,7 @@ export function spanOf({ span }: Spanned): Span {
 
 export class Source {
   private readonly lineStarts = [0];
+  private last = { line: 1, offset: 0, column: 1 };
 
   constructor(readonly bytes: string) {
     for (let at = bytes.indexOf("\n"); at >= 0; at = bytes.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
@@ -47,9 +48,14 @@ export class Source {
     return this.lineAt(spanOf(node).start);
   }
 
+  /** It counts on from the last answer, so that many findings in one long line stay quick. */
   positionAt(offset: number): Position {
     const line = this.lineAt(offset);
-    return { line, column: decode(this.bytes.slice(this.lineStarts[line - 1], offset)).length + 1 };
+    const from = this.last.line === line ? this.last : { offset: this.lineStarts[line - 1], column: 1 };
+    const distance = decode(this.bytes.slice(Math.min(from.offset, offset), Math.max(from.offset, offset))).length;
+    const column = from.column + Math.sign(offset - from.offset) * distance;
+    this.last = { line, offset, column };
+    return { line, column };
   }
 
   /** Without its newline. */

@@ -1,11 +1,12 @@
 /** How each kind of command hands its table to those inside it. */
 import { slotOf } from "../../descriptors/operations.ts";
-import type { AndOr, Case, Command, Condition, Pipeline, Word } from "../../syntax/tree.ts";
+import type { AndOr, Case, Command, Condition, Pipeline, Redirect, Word } from "../../syntax/tree.ts";
 import { assign, assignInArithmetic } from "./effects.ts";
 import type { Pipe, Target, Visit } from "./model.ts";
+import { lineageOf } from "./queries.ts";
 import { applyRedirections } from "./redirections.ts";
 import { visitSimple } from "./simple.ts";
-import type { Changes } from "./streams.ts";
+import { type Changes, Streams, targetIn } from "./streams.ts";
 import { evaluate, literalValue } from "./values.ts";
 import type { Walk } from "./walk.ts";
 
@@ -44,7 +45,8 @@ function visitAndOr(walk: Walk, visit: Visit, { commands, operators }: AndOr): v
       walk.state.last = visit.children.at(-1);
       for (const command of commands.slice(start, end)) walk.visit(command, "branch", visit);
     };
-    walk.oneOf([run, nothing]);
+    if (end - start === 1) walk.oneOf([run, nothing]);
+    else walk.partly(run);
   }
 }
 
@@ -67,11 +69,22 @@ function wordsOf(condition: Condition): readonly Word[] {
 }
 
 /** A job reads /dev/null, unless a pipe or a redirection around it has given it an input. */
-function inputOfJob(visit: Visit): [number, Target][] {
-  for (let outer = visit.parent; outer; outer = outer.parent)
-    if (outer.steps.some(({ redirect }) => slotOf(redirect) === 0)) return [];
-  if (visit.before.get(0)?.kind === "pipe") return [];
-  return [[0, { kind: "file", name: literalValue("/dev/null"), key: "/dev/null", mode: "read", opener: visit }]];
+function inputOfJob(visit: Visit, body: Command): [number, Target][] {
+  const input = targetIn(visit.before, 0);
+  const around = lineageOf(visit).flatMap(({ node }) => (node.kind === "redirected" ? node.redirects : []));
+  const givesInput = (redirect: Redirect): boolean => slotOf(redirect) === 0 && /^<+-?$/.test(redirect.operator);
+  if (input.kind === "pipe" || (input.kind !== "inherited" && around.some(givesInput))) return [];
+  const empty: Target = {
+    kind: "file",
+    name: literalValue("/dev/null"),
+    key: "/dev/null",
+    mode: "read",
+    opener: visit,
+  };
+  // What else bash counts as giving an input varies, and may be a `<` on any number.
+  const own = "redirects" in body ? body.redirects : [];
+  const isUnsure = [...around, ...own].some(({ operator }) => operator[0] === "<");
+  return [[0, isUnsure ? { kind: "unknown", choices: [empty, input] } : empty]];
 }
 
 function visitCoprocess(walk: Walk, visit: Visit, name: string, body: Command): void {
@@ -98,7 +111,7 @@ function visitInside(walk: Walk, visit: Visit): unknown {
     case "subshell":
       return walk.inSubshell("parentheses", [], () => step(node.body));
     case "background":
-      return walk.inSubshell("background", inputOfJob(visit), () => step(node.body));
+      return walk.inSubshell("background", inputOfJob(visit, node.body), () => step(node.body));
     case "coproc":
       return visitCoprocess(walk, visit, node.name, node.body);
     case "pipeline":
@@ -108,7 +121,10 @@ function visitInside(walk: Walk, visit: Visit): unknown {
     case "redirected": {
       const undo = applyRedirections(walk, visit, node.redirects);
       step(node.body);
-      return walk.state.streams.restore(undo);
+      // A subshell's redirections are made inside it, so not even a move outlasts it.
+      if (node.body.kind === "subshell") walk.state.streams = new Streams(visit.before);
+      else walk.state.streams.restore(undo);
+      return;
     }
     case "if": {
       walk.visit(node.condition, "condition", visit);
@@ -142,7 +158,7 @@ function visitInside(walk: Walk, visit: Visit): unknown {
     case "arithmetic":
       return calculate(node.expression);
     case "function":
-      walk.defined.add(node);
+      walk.defined.set(node, visit.options);
       return walk.state.variables.set(`${node.name}()`, { symbolic: "", definition: node });
   }
 }

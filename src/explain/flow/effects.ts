@@ -8,7 +8,7 @@ import type { Binding } from "./variables.ts";
 import type { Walk } from "./walk.ts";
 
 const ARITHMETIC_NAME =
-  /(\+\+|--)?\s*(?<![\w#$]|\$\{)([A-Za-z_]\w*)(?:\[[^\]]*\])?\s*(\+\+|--|(?:[-+*/%&|^]|<<|>>)?=(?!=))?/g;
+  /(?:(\+\+|--)\s*)?(?<![\w#$]|\$\{)([A-Za-z_]\w*)(?:\[[^\]]*\])?\s*(\+\+|--|(?:[-+*/%&|^]|<<|>>)?=(?!=))?/g;
 
 /** Without a binding, the value is not known. */
 export function assign(walk: Walk, visit: Visit, name: string, binding?: Binding): void {
@@ -29,7 +29,8 @@ export function readVariable(walk: Walk, visit: Visit, word: Word | Assignment, 
   }
   const binding = variables.get(name === "PWD" ? "." : name === "*" ? "@" : name);
   if (binding.write && !walk.isTrial) binding.write.wasRead = true;
-  visit.reads.push({ name, word, lost: binding.lost, wasEverSet: binding.write !== undefined });
+  const { lost, write, symbolic } = binding;
+  visit.reads.push({ name, word, lost, write, mayBeSet: symbolic !== symbolFor(name) });
   return binding;
 }
 
@@ -113,11 +114,8 @@ export function applyEffects(
     });
   } else if (name === "cd" || name === "pushd" || name === "popd") {
     const isPlain = name !== "popd" && operands.length === 1 && !/^[-+]/.test(operands[0].symbolic);
-    state.variables.set(".", { symbolic: isPlain ? pathKey(visit.folder, operands[0].symbolic) : `/${walk.fresh()}` });
-    walk.hasMoved = true;
-  } else if (name === "source" || name === ".") {
-    visit.isOpaque = true;
-    state.variables.forgetAll();
-  } else if (name === "exit") state.hasExited = true;
+    walk.move(isPlain ? pathKey(visit.folder, operands[0].symbolic) : undefined);
+  } else if (name === "source" || name === ".") walk.passUnseenCode(visit);
+  else if (name === "exit") state.hasExited = true;
   else if (name === "return" && state.call) state.call.mayReturnEarly = true;
 }

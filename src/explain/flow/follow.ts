@@ -1,10 +1,12 @@
 /** Follows a whole script without running any of it. */
 import { SyntaxProblem } from "../../syntax/problem.ts";
-import { Source } from "../source.ts";
+import { filesNamedBy } from "../programs/files.ts";
+import { Source, spanOf } from "../source.ts";
 import { parseAsFarAsSound } from "./code.ts";
-import type { Flow } from "./model.ts";
+import type { Flow, Visit } from "./model.ts";
+import { nameOf } from "./queries.ts";
 import { callFunction } from "./simple.ts";
-import { INHERITED } from "./streams.ts";
+import { INHERITED, joinViews } from "./streams.ts";
 import { symbolFor } from "./symbols.ts";
 import { Walk } from "./walk.ts";
 
@@ -13,26 +15,34 @@ function visitTheRest(walk: Walk): void {
   const atAnyTime = (run: () => void, view = INHERITED): void => {
     const prepared = (): void => {
       walk.state.variables.forgetAll();
+      if (walk.hasEverMoved) walk.move();
       Object.assign(walk.state, { last: undefined, hasExited: false });
       run();
     };
     walk.fork(prepared, undefined, view);
   };
-  const runPostponed = (): void => {
-    for (let run = walk.postponed.shift(); run; run = walk.postponed.shift()) atAnyTime(run, walk.state.streams.view);
+  const runTraps = (): void => {
+    for (let trap = walk.traps.shift(); trap; trap = walk.traps.shift())
+      atAnyTime(trap.run, joinViews(trap.view, walk.state.streams.view));
   };
-  runPostponed();
-  // A function that only a later one calls is best seen from that call. The set grows as nested ones are met.
-  for (
-    let left = [...walk.defined];
-    left.length > 0;
-    left = [...walk.defined].filter((each) => !walk.followed.has(each))
-  ) {
-    for (const definition of left.reverse()) {
-      if (!walk.followed.has(definition)) atAnyTime(() => callFunction(walk, definition, "uncalled"));
+  runTraps();
+  const uncalled = () => [...walk.defined].filter(([definition]) => !walk.followed.has(definition));
+  for (let left = uncalled(); left.length > 0; left = uncalled()) {
+    // A function that only a later one calls is best seen from that call.
+    for (const [definition, { pipefail }] of left.reverse()) {
+      if (walk.followed.has(definition)) continue;
+      atAnyTime(() => {
+        if (pipefail) walk.state.variables.set("-pipefail", { symbolic: "on" });
+        callFunction(walk, definition, "uncalled");
+      });
     }
-    runPostponed();
+    runTraps();
   }
+}
+
+function fifosMadeBy(commands: readonly Visit[]): Set<string> {
+  const makers = commands.filter((visit) => /^mk(?:fifo|nod)$/.test(nameOf(visit)));
+  return new Set(makers.flatMap(filesNamedBy).map(({ key }) => key));
 }
 
 export function follow(bytes: string): Flow {
@@ -42,12 +52,22 @@ export function follow(bytes: string): Flow {
   if (/^#!.*\s-[a-zA-Z]*e/.test(bytes)) walk.state.variables.set("-errexit", { symbolic: "on" });
   try {
     const { list, problem } = parseAsFarAsSound(bytes, (offset) => offset);
-    walk.visit(list, "step");
+    const { children } = walk.visit(list, "step");
+    const last = problem && children.findLast(({ isReached }) => isReached);
+    const dataStart = last && walk.state.hasExited ? spanOf(last.node).end : undefined;
     visitTheRest(walk);
     const { visits } = walk;
-    return { source, visits, commands: visits.filter(({ node }) => node.kind === "simple"), problem };
+    const commands = visits.filter(({ node }) => node.kind === "simple");
+    const gaps = !walk.hasGaps ? undefined : walk.hasEverMoved ? "may move" : "harmless";
+    return { source, visits, commands, fifos: fifosMadeBy(commands), problem, dataStart, gaps };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    return { source, visits: [], commands: [], problem: new SyntaxProblem("commands are nested too deeply", 0) };
+    return {
+      source,
+      visits: [],
+      commands: [],
+      fifos: new Set(),
+      problem: new SyntaxProblem("commands are nested too deeply", 0),
+    };
   }
 }

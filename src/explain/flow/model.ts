@@ -123,6 +123,8 @@ export interface Visit {
   /** The loop that repeats it. */
   readonly loop?: Visit;
   readonly isForeign: boolean;
+  /** False after an `exit`. */
+  readonly isReached: boolean;
   readonly folder: string;
   /** Symbols with this number or a higher one were made after the visit began. */
   readonly firstSymbol: number;
@@ -151,7 +153,10 @@ export interface Read {
   readonly word: Word | Assignment;
   /** A later assignment than the one that is seen here, which was made in a subshell. */
   readonly lost?: Write;
-  readonly wasEverSet: boolean;
+  /** The assignment that is seen here. */
+  readonly write?: Write;
+  /** Whether it has been given a value, or unseen code may have given it one. */
+  readonly mayBeSet: boolean;
 }
 
 export interface Flow {
@@ -160,6 +165,12 @@ export interface Flow {
   readonly visits: readonly Visit[];
   /** The visits of simple commands. */
   readonly commands: readonly Visit[];
+  /** The keys of the named pipes that the script makes. */
+  readonly fifos: ReadonlySet<string>;
   /** What ended the reading of the script early. */
   readonly problem?: SyntaxProblem;
+  /** Where the script is sure to have exited, if only text that does not parse as shell follows. */
+  readonly dataStart?: number;
+  /** Whether a call or a turn of a loop was left out, and whether a `cd` may have been missed with it. */
+  readonly gaps?: "harmless" | "may move";
 }

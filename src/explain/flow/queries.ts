@@ -2,6 +2,8 @@
 import type { FileTarget, Flow, Step, Target, Visit } from "./model.ts";
 import { targetIn } from "./streams.ts";
 
+const WRAPPING: ReadonlySet<string> = new Set(["list", "group", "subshell", "redirected", "simple", "pipeline"]);
+
 export function isWithin(visit: Visit, outer: Visit): boolean {
   return outer.index <= visit.index && visit.index < outer.end;
 }
@@ -13,9 +15,28 @@ export function lineageOf(visit: Visit): Visit[] {
   return lineage;
 }
 
-/** The simple commands at or under a visit. */
-export function commandsIn({ visits }: Flow, { index, end }: Visit): Visit[] {
-  return visits.slice(index, end).filter(({ node }) => node.kind === "simple");
+/** The visit and all under it. */
+export function visitsIn({ visits }: Flow, { index, end }: Visit): Visit[] {
+  return visits.slice(index, end);
+}
+
+/** The simple commands among those. */
+export function commandsIn(flow: Flow, visit: Visit): Visit[] {
+  return visitsIn(flow, visit).filter(({ node }) => node.kind === "simple");
+}
+
+/** Nothing is known of when a trap or an uncalled function runs, so what came before it may not have. */
+export function areUnrelated(earlier: Visit, later: Visit): boolean {
+  return !isWithin(earlier, lineageOf(later).at(-1) ?? later);
+}
+
+export function isInBranchOf(visit: Visit, outer: Visit): boolean {
+  return lineageOf(visit).some(({ role, index }) => role === "branch" && index > outer.index);
+}
+
+/** Whether it is there only for its redirections or its status. */
+export function doesNothing(visit: Visit): boolean {
+  return visit.node.kind === "simple" && (visit.words.length === 0 || /^(?::|true)$/.test(nameOf(visit)));
 }
 
 export function nameOf({ program }: Visit): string {
@@ -31,8 +52,9 @@ export function isNull(target: Target): boolean {
 }
 
 /** Whether a path may be a file that keeps what is written to it. */
-export function isOrdinary(key: string): boolean {
-  return !/^\/(?:dev(?!\/shm\/)|proc|sys)\//.test(key) && !/fifo|pipe\b|tty/i.test(key.slice(key.lastIndexOf("/")));
+export function isOrdinary({ fifos }: Flow, key: string): boolean {
+  if (fifos.has(key) || /^\/(?:dev(?!\/shm\/)|proc|sys)\//.test(key)) return false;
+  return !/fifo|pipe\b|\btty/i.test(key.slice(key.lastIndexOf("/")));
 }
 
 export function empties({ mode }: FileTarget): boolean {
@@ -59,7 +81,8 @@ export function isExec(visit: Visit): boolean {
 }
 
 /** Its children but for substitutions. */
-export function partsOf({ children }: Visit): Visit[] {
+export function partsOf({ node, children }: Visit): readonly Visit[] {
+  if (node.kind === "list" || node.kind === "pipeline" || node.kind === "and-or") return children;
   return children.filter(({ role }) => role !== "capture" && role !== "process" && role !== "foreign");
 }
 
@@ -68,11 +91,16 @@ export function stagesOf({ node, children }: Visit): readonly Visit[] {
   return node.kind === "pipeline" && children.length > 1 ? children : [];
 }
 
-/** The one simple command that a group, a subshell or a call comes down to, or else the visit itself. */
-export function coreOf(visit: Visit): Visit {
+/** What a group, a subshell or a call holds, if that is one command. */
+export function solePartOf(visit: Visit): Visit | undefined {
   const parts = partsOf(visit);
-  const isWrapping = /^(?:list|group|subshell|redirected|simple|pipeline)$/.test(visit.node.kind);
-  return isWrapping && parts.length === 1 ? coreOf(parts[0]) : visit;
+  return parts.length === 1 && WRAPPING.has(visit.node.kind) ? parts[0] : undefined;
+}
+
+/** The one command that those come down to, or else the visit itself. */
+export function coreOf(visit: Visit): Visit {
+  const part = solePartOf(visit);
+  return part ? coreOf(part) : visit;
 }
 
 /** What follows in the same list. */

@@ -1,12 +1,14 @@
 /** Which commands can use an open file or pipe, and which redirections lead up to a command. */
 import type { Flow, Step, Target, View, Visit } from "./model.ts";
-import { commandsIn, coreOf, isExec, lineageOf, partsOf } from "./queries.ts";
+import { isExec, lineageOf, partsOf, solePartOf, visitsIn } from "./queries.ts";
 
-/** Those that do something themselves, as against a call that was followed or an assignment. */
+/** Those that may read or write, as against a call that was followed or an assignment. `time` writes too. */
 export function actorsIn(flow: Flow, visit: Visit): Visit[] {
-  return commandsIn(flow, visit).filter((each) => {
-    const isFollowed = partsOf(each).length > 0 && !each.isOpaque;
-    return !isFollowed && !isExec(each) && (each.words.length > 0 || each.steps.length > 0);
+  return visitsIn(flow, visit).filter((each) => {
+    const { node, words, steps, isOpaque } = each;
+    if (node.kind !== "simple") return node.kind === "select" || (node.kind === "pipeline" && node.timed);
+    const isFollowed = partsOf(each).length > 0 && !isOpaque;
+    return !isFollowed && !isExec(each) && words.length + steps.length > 0;
   });
 }
 
@@ -29,8 +31,8 @@ export function stepsLeadingTo(visit: Visit): Step[] {
   const { previous } = visit;
   if (isExec(visit) && previous && isExec(previous)) return [...previous.steps, ...visit.steps];
   const steps = [...visit.steps];
-  const core = coreOf(visit);
-  for (let outer = visit.parent; outer && coreOf(outer) === core; outer = outer.parent) steps.unshift(...outer.steps);
+  for (let inner = visit; inner.parent && solePartOf(inner.parent) === inner; inner = inner.parent)
+    steps.unshift(...inner.parent.steps);
   return steps;
 }
 

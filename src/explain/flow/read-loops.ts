@@ -1,7 +1,7 @@
-/** Loops of the form `while read …`. */
+/** Loops that go on for as long as `read` finds a line. */
 import { argumentsOf } from "../programs/arguments.ts";
 import type { Flow, Target, Visit } from "./model.ts";
-import { commandsIn, lineageOf, nameOf, nextOf, streamOf } from "./queries.ts";
+import { commandsIn, coreOf, lineageOf, nameOf, streamOf } from "./queries.ts";
 import { unknown } from "./streams.ts";
 
 export function inputOfRead(read: Visit): Target {
@@ -9,24 +9,38 @@ export function inputOfRead(read: Visit): Target {
   return /^\d+$/.test(unit) ? streamOf(read, Number(unit)) : unknown();
 }
 
+const leaves = (visit: Visit): boolean => /^(?:break|exit|return)$/.test(nameOf(visit));
+
+function readThatDrives(flow: Flow, loop: Visit, isUntil: boolean): Visit | undefined {
+  const [condition, body] = loop.children;
+  const read = commandsIn(flow, condition).find((visit) => nameOf(visit) === "read" && visit.loop === loop);
+  const negations =
+    read && lineageOf(read).filter(({ node, index }) => index > loop.index && node.kind === "pipeline" && node.negated);
+  if (negations) return (negations.length % 2 === 1) === isUntil ? read : undefined;
+  if (!/^(?:true|:)$/.test(nameOf(coreOf(condition)))) return undefined;
+  const guard = body.children.find(({ node, children }) => {
+    return (
+      node.kind === "and-or" && node.operators[0] === "||" && nameOf(children[0]) === "read" && leaves(children[1])
+    );
+  });
+  return guard?.children[0];
+}
+
 export function* readLoopsIn(flow: Flow): Iterable<{ loop: Visit; read: Visit }> {
   for (const loop of flow.visits) {
-    if (loop.node.kind !== "while") continue;
-    const read = commandsIn(flow, loop.children[0]).find((visit) => nameOf(visit) === "read" && visit.loop === loop);
+    const read = loop.node.kind === "while" && readThatDrives(flow, loop, loop.node.until);
     if (read) yield { loop, read };
   }
 }
 
 /** Whether `break`, `exit` or `return` is sure to follow it, or follows when it succeeds. */
 export function leavesLoopAfter(visit: Visit, loop: Visit): boolean {
-  const leaves = (next: Visit): boolean => /^(?:break|exit|return)$/.test(nameOf(next));
   if (visit.program?.wrappers[0]?.name === "exec") return true;
-  return lineageOf(visit).some((outer) => {
-    if (outer.index <= loop.index) return false;
-    const { parent } = outer;
-    if (parent?.node.kind === "and-or" && parent.node.operators.at(-1) === "&&") return parent.children.some(leaves);
-    if (outer.role === "condition" && parent?.node.kind === "if") return parent.children[1].children.some(leaves);
-    for (let next = nextOf(outer); next; next = nextOf(next)) if (leaves(next)) return true;
-    return false;
+  return lineageOf(visit).some(({ index, role, parent }) => {
+    if (index <= loop.index || !parent) return false;
+    const { node, children } = parent;
+    if (role === "condition" && node.kind === "if") return children[1].children.some(leaves);
+    const last = children[children.length - 1];
+    return (node.kind === "list" || (node.kind === "and-or" && node.operators.at(-1) === "&&")) && leaves(last);
   });
 }

@@ -6,7 +6,7 @@ import { followCode } from "./code.ts";
 import { applyEffects, assign, readVariable } from "./effects.ts";
 import type { Role, Value, Visit } from "./model.ts";
 import { applyRedirections } from "./redirections.ts";
-import { Streams } from "./streams.ts";
+import { isSame, joinViews, Streams, targetIn, unknown } from "./streams.ts";
 import { isKnown } from "./symbols.ts";
 import { evaluate, evaluateSubscript, literalValue } from "./values.ts";
 import type { Binding } from "./variables.ts";
@@ -62,7 +62,13 @@ export function callFunction(
     walk.visit(definition.body, role, from);
     for (const [name, binding] of call.hidden) variables.set(name, binding);
   });
-  state.streams = end.streams;
+  const changed = [...end.streams.view].filter(([fd, target]) => !isSame(target, targetIn(state.streams.view, fd)));
+  if (changed.length > 0)
+    walk.slotsChangedBy.set(
+      definition,
+      changed.map(([fd]) => fd),
+    );
+  state.streams = call.mayReturnEarly ? new Streams(joinViews(state.streams.view, end.streams.view)) : end.streams;
   state.hasExited ||= end.hasExited && !call.mayReturnEarly;
   if (call.mayReturnEarly) state.variables.blur(end.variables);
   else state.variables.join([end.variables]);
@@ -71,8 +77,9 @@ export function callFunction(
 function followCall(walk: Walk, visit: Visit, definition: FunctionDefinition, args: readonly Value[]): void {
   const isRepeat = walk.isTrial || walk.followed.has(definition);
   if (isCalling(walk.state.call, definition) || walk.isDeep || (walk.isSpent && isRepeat)) {
-    visit.isOpaque = true;
-    walk.state.variables.forgetAll();
+    walk.hasGaps = true;
+    for (const fd of walk.slotsChangedBy.get(definition) ?? []) walk.state.streams.put(fd, unknown());
+    walk.passUnseenCode(visit);
   } else callFunction(walk, definition, "call", visit, args);
 }
 

@@ -97,7 +97,7 @@ export class Streams extends Table<Slot> {
   /** `opened` is what a file or a text is described as. Throws a `ShellError` where the shell would. */
   apply(redirect: Redirect, fd: number, operation: Operation, opened: Target, undo?: Changes): void {
     if ("from" in operation && operation.from >= 0 && !super.get(operation.from))
-      this.put(operation.from, { kind: "inherited", fd: operation.from }, undo);
+      this.put(operation.from, { kind: "inherited", fd: operation.from }, operation.kind === "copy" ? undo : undefined);
     this.closer = redirect;
     const open = (): Slot => new Slot(opened);
     applyOperation(this, fd, operation, { open, text: open }, undo);

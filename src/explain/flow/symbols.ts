@@ -29,6 +29,11 @@ export function knownPieces(symbolic: string, mark = ""): string {
   return known;
 }
 
+/** For code that takes only bytes. */
+export function asBytes(symbolic: string): string {
+  return symbolic.replaceAll(OPEN, "\x01").replaceAll(CLOSE, "\x02");
+}
+
 const ROOTS = ["/", symbolFor("PWD"), symbolFor("HOME")];
 
 /** One spelling for `f`, `./f`, `d//../f` and `$PWD/f`. */

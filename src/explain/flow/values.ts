@@ -119,7 +119,9 @@ export function evaluate(walk: Walk, visit: Visit, word: Word, variable?: string
   const { plain, pattern, symbolic, isLiteral, pipe, captures } = new Evaluation(walk, visit, word, variable).add(
     word.parts,
   );
-  const hasBraces = word.parts.some((part) => part.kind === "text" && !part.quoted && /\{.*(?:,|\.\.)/.test(part.text));
+  const hasBraces = word.parts.some(
+    (part) => part.kind === "text" && !part.quoted && part.text.includes("{") && /,|\.\./.test(word.text),
+  );
   const glob = hasGlob(pattern) ? pattern : undefined;
   return {
     word,

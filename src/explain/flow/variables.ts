@@ -3,7 +3,7 @@ import type { FunctionDefinition } from "../../syntax/tree.ts";
 import type { Value, Visit, Write } from "./model.ts";
 import { symbolFor } from "./symbols.ts";
 
-/** Options are kept as `-pipefail` and functions as `name()`, since they follow branches and subshells alike. */
+/** Options are kept as `-pipefail`, the folder as `.` and functions as `name()`, since they follow branches and subshells alike. */
 export interface Binding {
   readonly symbolic: string;
   readonly items?: readonly Value[];
@@ -50,8 +50,12 @@ export class Variables {
   /** Takes on the changes of one of these layers, without knowing which. */
   join(layers: readonly Variables[]): void {
     const joined = new Map<string, Binding>();
-    for (const name of new Set(layers.flatMap(({ own }) => [...own.keys()]))) {
-      const bindings = layers.map((layer) => layer.get(name));
+    const changes = new Map<string, Binding[]>();
+    for (const { own } of layers)
+      for (const [name, binding] of own) changes.set(name, [...(changes.get(name) ?? []), binding]);
+    const forgetful = layers.find(({ era }) => era);
+    for (const [name, changed] of changes) {
+      const bindings = changed.length === layers.length ? changed : [...changed, (forgetful ?? this).get(name)];
       const [first] = bindings;
       const isAgreed = bindings.every(({ symbolic, items }) => symbolic === first.symbolic && items === first.items);
       const any = <K extends keyof Binding>(key: K) => bindings.find((binding) => binding[key])?.[key];
@@ -62,7 +66,7 @@ export class Variables {
       const facts = { definition: any("definition"), write: any("write"), lost };
       joined.set(name, isAgreed ? { ...first, ...facts } : { symbolic: this.fresh(), ...facts });
     }
-    if (layers.some(({ era }) => era)) this.forgetAll();
+    if (forgetful) this.forgetAll();
     for (const [name, binding] of joined) this.own.set(name, binding);
   }
 
@@ -80,9 +84,9 @@ export class Variables {
 
   /** Notes what a subshell has set, none of which is seen here. */
   lose(layer: Variables): void {
-    for (const [name, { write, lost }] of layer.own) {
+    for (const [name, { write, lost, symbolic }] of layer.own) {
       const before = this.get(name);
-      const latest = lost ?? (write === before.write ? undefined : write);
+      const latest = lost ?? (write === before.write || symbolic === before.symbolic ? undefined : write);
       if (latest && isVariable(name)) this.own.set(name, { ...before, lost: latest });
     }
   }

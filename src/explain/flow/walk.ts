@@ -3,13 +3,16 @@ import type { Command, FunctionDefinition } from "../../syntax/tree.ts";
 import type { Source } from "../source.ts";
 import { visitCommand } from "./compound.ts";
 import type { Options, Role, Subshell, Target, View, Visit } from "./model.ts";
-import { INHERITED, joinViews, Streams } from "./streams.ts";
+import { INHERITED, joinViews, Streams, unknown } from "./streams.ts";
 import { numberedSymbol, symbolFor } from "./symbols.ts";
 import { type Binding, Variables } from "./variables.ts";
 
-/** Past this many visits, or this deep, a function is followed only once and a loop is not tried out. */
-const MOST_VISITS = 100_000;
-const DEEPEST = 400;
+/** After this many visits to commands that have had one, a function is followed only once and a loop is not tried out. */
+const MOST_REPEATS = 40_000;
+/** The first trial of a loop costs no more than the script is long, so it counts for little. */
+const TRIAL_SHARE = 0.1;
+/** A call below this many visits is not followed. */
+const DEEPEST = 200;
 
 export interface Call {
   readonly definition: FunctionDefinition;
@@ -30,16 +33,22 @@ export interface State {
 
 export class Walk {
   readonly visits: Visit[] = [];
-  readonly defined = new Set<FunctionDefinition>();
+  /** Each with the options in force where it stands. */
+  readonly defined = new Map<FunctionDefinition, Options>();
   readonly followed = new Set<FunctionDefinition>();
-  /** Code that runs at some later time, such as a trap's. */
-  readonly postponed: (() => void)[] = [];
-  /** Whether any `cd` has been met. */
-  hasMoved = false;
+  /** Each with the table of the moment when it was set. */
+  readonly traps: { readonly run: () => void; readonly view: View }[] = [];
+  /** Whether any `cd` has been met, even one in a subshell. */
+  hasEverMoved = false;
+  /** Whether a call or a trial has been left out. */
+  hasGaps = false;
+  /** The slots that each function has been seen to change for good. */
+  readonly slotsChangedBy = new Map<FunctionDefinition, readonly number[]>();
   /** Set during a pass over a loop that only finds out what it changes. */
   isTrial = false;
   private symbols = 0;
-  private visited = 0;
+  private readonly visited = new Set<Command>();
+  private repeats = 0;
   private depth = 0;
   state: State;
 
@@ -50,7 +59,7 @@ export class Walk {
   readonly fresh = (): string => numberedSymbol(this.symbols++);
 
   get isSpent(): boolean {
-    return this.visited > MOST_VISITS;
+    return this.repeats > MOST_REPEATS;
   }
 
   get isDeep(): boolean {
@@ -80,6 +89,7 @@ export class Walk {
       previous: last,
       loop: repeats && role !== "capture" && role !== "process" ? parent : parent?.loop,
       isForeign: role === "foreign" || (parent?.isForeign ?? false),
+      isReached: !this.state.hasExited,
       folder: variables.get(".").symbolic,
       firstSymbol: this.symbols,
       before: streams.view,
@@ -90,12 +100,34 @@ export class Walk {
     };
     if (!this.isTrial) this.visits.push(visit);
     parent?.children.push(visit);
-    this.visited++;
+    if (this.visited.has(node)) this.repeats++;
+    else if (!this.isTrial) this.visited.add(node);
+    else this.repeats += TRIAL_SHARE;
     this.depth++;
     visitCommand(this, visit);
     this.depth--;
     visit.end = this.visits.length;
     return visit;
+  }
+
+  /** Even `cd a; cd ..` may end somewhere else. */
+  get hasMoved(): boolean {
+    return this.state.variables.get("-moved").symbolic !== symbolFor("-moved");
+  }
+
+  /** Without a folder, it is not known. */
+  move(folder = `/${this.fresh()}`): void {
+    this.state.variables.set(".", { symbolic: folder });
+    this.state.variables.set("-moved", { symbolic: "on" });
+    this.hasEverMoved = true;
+  }
+
+  /** Code that is not followed may have set any variable, and opened a closed descriptor again. */
+  passUnseenCode(visit: Visit): void {
+    const { variables, streams } = this.state;
+    visit.isOpaque = true;
+    variables.forgetAll();
+    for (const [fd, { kind }] of streams.view) if (kind === "closed") streams.put(fd, unknown());
   }
 
   /** Runs something on a copy of the state, and gives that copy. */
@@ -134,22 +166,30 @@ export class Walk {
     state.variables.join(kept.map(({ variables }) => variables));
   }
 
+  /** It may stop anywhere, or not start. */
+  partly(run: () => void): void {
+    this.absorb(this.fork(run), true);
+  }
+
+  private absorb(end: State, keepsHistory: boolean): void {
+    const { state } = this;
+    state.variables.blur(end.variables, keepsHistory);
+    state.streams = new Streams(joinViews(state.streams.view, end.streams.view));
+  }
+
   /** A turn of a loop starts with whatever an earlier one may have left. */
   repeat(loop: Visit, turn: () => void): void {
-    const { state } = this;
-    const absorb = (end: State, keepsHistory: boolean): void => {
-      state.variables.blur(end.variables, keepsHistory);
-      state.streams = new Streams(joinViews(state.streams.view, end.streams.view));
-    };
-    if (this.isSpent) state.variables.forgetAll();
-    else if (!this.isTrial) {
+    if (this.isSpent) {
+      this.hasGaps = true;
+      this.state.variables.forgetAll();
+    } else if (!this.isTrial) {
       const [children, reads] = [loop.children.length, loop.reads.length];
       this.isTrial = true;
-      absorb(this.fork(turn), false);
+      this.absorb(this.fork(turn), false);
       this.isTrial = false;
       loop.children.length = children;
       loop.reads.length = reads;
     }
-    absorb(this.fork(turn), true);
+    this.partly(turn);
   }
 }

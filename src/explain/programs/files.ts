@@ -1,5 +1,5 @@
 /** Which files well-known programs read and write, by their arguments. */
-import type { Program, Value, Visit } from "../flow/model.ts";
+import type { Program, Step, Value, Visit } from "../flow/model.ts";
 import { empties, fileOpenedBy } from "../flow/queries.ts";
 import { knownPieces, pathKey } from "../flow/symbols.ts";
 import { argumentsOf } from "./arguments.ts";
@@ -48,6 +48,8 @@ export interface FileUse {
   readonly key: string;
   readonly name: Value;
   readonly empties: boolean;
+  /** The redirection that writes it. */
+  readonly step?: Step;
 }
 
 export function useOf({ folder }: Visit, name: Value, empties = false): FileUse {
@@ -64,7 +66,7 @@ export function operandsWrittenBy(visit: Visit): FileUse[] {
 export function filesWrittenBy(visit: Visit): FileUse[] {
   const redirected = visit.steps.flatMap((step) => {
     const file = fileOpenedBy(step);
-    return file && file.mode !== "read" ? [{ key: file.key, name: file.name, empties: empties(file) }] : [];
+    return file && file.mode !== "read" ? [{ key: file.key, name: file.name, empties: empties(file), step }] : [];
   });
   return [...redirected, ...operandsWrittenBy(visit)];
 }
@@ -86,7 +88,7 @@ const NOT_READING = names(`
   git svn hg curl wget ssh scp rsync docker podman kubectl tar unzip ar logger mail fdsh sudo flock`);
 
 /** Any other program is taken to read an operand that is spelled like a file. */
-export function filesProbablyReadBy(visit: Visit): FileUse[] {
+function guessFilesReadBy(visit: Visit): FileUse[] {
   const { program } = visit;
   const sure = filesReadBy(visit);
   if (!program || isFileReader(program) || BUILTINS.has(program.name) || NOT_READING.has(program.name)) return sure;
@@ -97,6 +99,15 @@ export function filesProbablyReadBy(visit: Visit): FileUse[] {
     return isSpelledAsFile && !/^-(?:o|O|l|-out.*|-log.*|-name)$/.test(args[index - 1]?.symbolic ?? "");
   });
   return [...sure, ...guessed.map((name) => useOf(visit, name))];
+}
+
+const guesses = new WeakMap<Visit, FileUse[]>();
+
+/** A command is asked once for each writer near it. */
+export function filesProbablyReadBy(visit: Visit): FileUse[] {
+  const files = guesses.get(visit) ?? guessFilesReadBy(visit);
+  guesses.set(visit, files);
+  return files;
 }
 
 /** Every file that a command may look at or change, whatever the program. */

@@ -8,13 +8,23 @@ import { hanging, head, printable, WIDTH, widthOf } from "./columns.ts";
 
 export type FileFinding = { readonly file: string } & Finding;
 
+const NEARBY_BYTES = 400;
+
 /** A long line is shown from a little before the mistake. */
-function frame(source: Source, { line, column, endLine, endColumn }: Finding, gutter: number): string[] {
-  const text = decode(source.slice(source.spanOfLine(line)));
+function frame(source: Source, { finding: { line }, span }: Found, gutter: number): string[] {
+  const { start, end } = source.spanOfLine(line);
+  const piece = (from: number, to: number): string =>
+    printable(
+      decode(
+        source.bytes.slice(
+          Math.max(from, start, span.start - NEARBY_BYTES),
+          Math.min(to, end, span.start + NEARBY_BYTES),
+        ),
+      ),
+    );
   const room = WIDTH - gutter - 3;
-  let before = printable(text.slice(0, column - 1)).trimStart();
-  const marked = printable(text.slice(column - 1, endLine === line ? endColumn - 1 : undefined));
-  const rest = printable(text.slice(column - 1));
+  let before = piece(start, span.start).trimStart();
+  const [marked, rest] = [piece(span.start, span.end), piece(span.start, end)];
   if (widthOf(before + marked) > room && widthOf(before) > 24) before = `...${[...before].slice(-16).join("")}`;
   const shown = widthOf(before + rest) > room ? `${head(before + rest, room - 3)}...` : before + rest;
   const carets = "^".repeat(Math.max(Math.min(widthOf(marked), room - widthOf(before)), 1));
@@ -25,13 +35,14 @@ function frame(source: Source, { line, column, endLine, endColumn }: Finding, gu
 }
 
 /** Without a file, the place is given by the frame alone. */
-export function renderFinding(source: Source, { finding, changes }: Found, file?: string): string {
+export function renderFinding(source: Source, found: Found, file?: string): string {
+  const { finding, changes } = found;
   const { line, column, severity, rule, message, advice } = finding;
   const gutter = String(Math.max(line, ...changes.map((change) => change.line))).length + 2;
   const place = file === undefined ? "" : `${printable(file)}:${line}:${column}: `;
   const lines = [
     `${place}${severity} [${rule}]`,
-    ...frame(source, finding, gutter),
+    ...frame(source, found, gutter),
     ...hanging("  ", printable(message)),
     ...hanging("  ", printable(changes.length > 0 ? advice.replace(/\.$/, ":") : advice)),
     ...changes.flatMap((change) =>

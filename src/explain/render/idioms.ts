@@ -1,6 +1,6 @@
 /** The names of well-known arrangements, told by where the streams end up and not by how that was spelled. */
 import type { Visit } from "../flow/model.ts";
-import { empties, isExec, isNull, nameOf, streamOf } from "../flow/queries.ts";
+import { doesNothing, empties, isExec, isNull, streamOf } from "../flow/queries.ts";
 import { isSame, targetIn } from "../flow/streams.ts";
 
 function idiomOfExec(visit: Visit): string | undefined {
@@ -25,7 +25,7 @@ function idiomOfExec(visit: Visit): string | undefined {
 }
 
 export function idiomOf(visit: Visit): string | undefined {
-  const { before, steps, words, node } = visit;
+  const { before, steps } = visit;
   if (steps.length === 0 || steps.some(({ failure }) => failure)) return undefined;
   const [oldOut, oldErr] = [targetIn(before, 1), targetIn(before, 2)];
   const [out, err] = [streamOf(visit, 1), streamOf(visit, 2)];
@@ -38,8 +38,8 @@ export function idiomOf(visit: Visit): string | undefined {
     if (!movesOut) return `${picks} stdout and stderr together`;
     return `${picks} stderr only${isNull(out) ? ", and discard stdout" : out.kind === "inherited" ? ", and let stdout through" : ""}`;
   }
-  const doesNothing = node.kind === "simple" && (words.length === 0 || /^(?::|true)$/.test(nameOf(visit)));
-  if (doesNothing && movesOut && out.kind === "file" && empties(out) && !isNull(out)) return "empty or create a file";
+  if (doesNothing(visit) && movesOut && out.kind === "file" && empties(out) && !isNull(out))
+    return "empty or create a file";
   if (movesOut && movesErr && isNull(out) && isNull(err)) return "discard all output";
   if (movesOut && movesErr && out === err && out.kind === "file") return "both streams into one file";
   if (movesErr && !movesOut && isNull(err)) return "hide errors";

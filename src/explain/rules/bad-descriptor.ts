@@ -1,10 +1,22 @@
-import type { Flow, Step, Target, Visit } from "../flow/model.ts";
-import { isExec, isNull, isWithin, lineageOf, nameOf, streamOf } from "../flow/queries.ts";
+import type { Redirect } from "../../syntax/tree.ts";
+import type { Flow, Target, Visit } from "../flow/model.ts";
+import {
+  areUnrelated,
+  doesNothing,
+  isExec,
+  isNull,
+  isWithin,
+  lineageOf,
+  nameOf,
+  nextOf,
+  streamOf,
+} from "../flow/queries.ts";
 import { useOfStatus } from "../flow/status.ts";
 import { targetIn } from "../flow/streams.ts";
 import { argumentsOf } from "../programs/arguments.ts";
 import { PRINTERS } from "../programs/behaviour.ts";
-import { type Mistake, type Rule, replace } from "../rule.ts";
+import { append, type Edit, type Mistake, type Rule, replace } from "../rule.ts";
+import { spanOf } from "../source.ts";
 import { commandName, placeName, streamName } from "../wording.ts";
 
 interface Use {
@@ -15,70 +27,80 @@ interface Use {
   readonly writes?: boolean;
 }
 
-const FAILS = 'fails with "Bad file descriptor"';
+type Reason = Pick<Mistake, "message" | "advice" | "edits">;
 
-function usesOf(visit: Visit): Use[] {
-  const { program, steps, node } = visit;
-  const uses = steps.flatMap(({ operation, reopens, redirect, before, fd: slot }): Use[] => {
-    const fd = operation && "from" in operation && operation.from !== slot ? operation.from : reopens;
-    if (fd === undefined || fd < 0) return [];
-    const writes = slot > 2 || reopens !== undefined ? undefined : slot > 0;
-    return [{ fd, target: targetIn(before, fd), at: redirect, writes }];
+function usesByRedirection({ steps }: Visit): Use[] {
+  return steps.flatMap(({ operation, redirect, before, fd: slot }) => {
+    if (!operation || !("from" in operation) || operation.from === slot || operation.from < 0) return [];
+    const fd = operation.from;
+    return { fd, target: targetIn(before, fd), at: redirect, writes: slot > 2 ? undefined : slot > 0 };
   });
-  const unit = program && /^(?:read|mapfile|readarray)$/.test(program.name) ? argumentsOf(program).given("u") : null;
-  const own =
-    unit && /^\d+$/.test(unit.symbolic)
-      ? Number(unit.symbolic)
-      : unit === undefined
-        ? 0
-        : PRINTERS.has(nameOf(visit))
-          ? 1
-          : undefined;
-  if (own === undefined || steps.some(({ fd }) => fd === own)) return uses;
-  return [...uses, { fd: own, target: streamOf(visit, own), at: unit?.word ?? node, writes: own === 1 && !unit }];
+}
+
+function usesByBuiltin(visit: Visit): Use[] {
+  const { program, steps, node } = visit;
+  const writes = PRINTERS.has(nameOf(visit));
+  if (!program || !(writes || /^(?:read|mapfile|readarray)$/.test(program.name))) return [];
+  const unit = writes ? undefined : argumentsOf(program).given("u");
+  const fd = Number(unit?.symbolic ?? (writes ? 1 : 0));
+  if (!Number.isInteger(fd) || steps.some((step) => step.fd === fd)) return [];
+  return [{ fd, target: streamOf(visit, fd), at: unit?.word ?? node, writes }];
+}
+
+/** Only for an `exec` that does nothing else, in the same list as the use. */
+function closingLater({ source }: Flow, visit: Visit, closing: Redirect): Edit[] | undefined {
+  const closes = (other: Visit): boolean =>
+    isExec(other) && other.steps.length === 1 && other.steps[0].redirect === closing;
+  for (const statement of lineageOf(visit)) {
+    const closer = statement.previous && closes(statement.previous) ? statement.previous : undefined;
+    if (!closer || nextOf(closer) !== statement) continue;
+    const gap = { start: spanOf(closer.node).start, end: spanOf(statement.node).start, text: "" };
+    return [gap, append(statement.node, `; ${source.textOf(closer.node)}`)];
+  }
+}
+
+function whyClosed(flow: Flow, visit: Visit, { fd, target }: Use): Reason | undefined {
+  if (target.kind !== "closed") return;
+  const { by } = target;
+  const where = by ? ` by ${flow.source.textOf(by)} on line ${flow.source.lineOf(by)}` : "";
+  return {
+    message: `${streamName(fd)} has been closed${where}`,
+    advice: "Close it after its last use, or open it again.",
+    edits: by && closingLater(flow, visit, by),
+  };
 }
 
 function isWrongWay(target: Target, writes: boolean): boolean {
-  if (target.kind === "file")
-    return target.mode !== "read-write" && (target.mode === "read") === writes && !target.key.startsWith("/dev/");
-  return target.kind === "pipe" ? (target.end === "read") === writes : target.kind === "here" && writes;
+  if (target.kind === "pipe") return (target.end === "read") === writes;
+  if (target.kind !== "file") return target.kind === "here" && writes;
+  return target.mode !== "read-write" && (target.mode === "read") === writes && !target.key.startsWith("/dev/");
 }
 
-function judge(
-  { source }: Flow,
-  visit: Visit,
-  { fd, target, at, writes }: Use,
-  ended?: { step: Step; visit: Visit },
-): Mistake | undefined {
-  const who = commandName(visit);
-  if (target.kind === "closed") {
-    const where = target.by ? ` by ${source.textOf(target.by)} on line ${source.lineOf(target.by)}` : "";
-    return {
-      visit,
-      at,
-      message: `${who} ${FAILS}: ${streamName(fd)} has been closed${where}.`,
-      advice: "Close it after its last use, or open it again.",
-    };
-  }
-  if (writes !== undefined && isWrongWay(target, writes)) {
-    const opening = target.kind === "file" ? target.redirect : undefined;
-    return {
-      visit,
-      at,
-      message: `${who} ${FAILS}: ${streamName(fd)} is open on ${placeName(target)} only for ${writes ? "reading" : "writing"}.`,
-      advice: `Open it for ${writes ? "writing" : "reading"}, or both ways with <>.`,
-      edits: opening && [replace(opening, source.textOf(opening).replace(opening.operator, writes ? ">>" : "<"))],
-    };
-  }
-  if (!ended || target.kind !== "inherited" || target.fd !== fd || visit.before.has(fd) || isWithin(visit, ended.visit))
-    return;
-  const scope = isExec(ended.visit) ? "in a subshell" : `for ${commandName(ended.visit)}`;
+function whyWrongWay({ source }: Flow, { fd, target, writes }: Use): Reason | undefined {
+  if (writes === undefined || !isWrongWay(target, writes)) return;
+  const opening = target.kind === "file" ? target.redirect : undefined;
   return {
-    visit,
-    at,
-    message: `${who} ${FAILS}: ${source.textOf(ended.step.redirect)} on line ${source.lineOf(ended.step.redirect)} opened fd ${fd} only ${scope}.`,
+    message: `${streamName(fd)} is open on ${placeName(target)} only for ${writes ? "reading" : "writing"}`,
+    advice: `Open it for ${writes ? "writing" : "reading"}, or both ways with <>.`,
+    edits: opening && [replace(opening, source.textOf(opening).replace(opening.operator, writes ? ">>" : "<"))],
+  };
+}
+
+/** A number that the script has opened for itself is not one that it expects from its caller. */
+function whyOutOfScope({ source }: Flow, visit: Visit, { fd, target }: Use, opener?: Visit): Reason | undefined {
+  if (!opener || target.kind !== "inherited" || target.fd !== fd || visit.before.has(fd)) return;
+  const opening = opener.steps.find((step) => step.fd === fd)?.redirect;
+  if (!opening || isWithin(visit, opener) || areUnrelated(opener, visit)) return;
+  const scope = isExec(opener) ? "in a subshell" : `for ${commandName(opener)}`;
+  return {
+    message: `${source.textOf(opening)} on line ${source.lineOf(opening)} opened fd ${fd} only ${scope}`,
     advice: "Open it with exec in this shell, or around both commands.",
   };
+}
+
+/** `{ true >&3; } 2>/dev/null || …` asks whether it is open. */
+function isProbe(flow: Flow, visit: Visit): boolean {
+  return (doesNothing(visit) || isNull(targetIn(visit.before, 2))) && useOfStatus(flow, visit) === "tested";
 }
 
 export const rule: Rule = {
@@ -86,21 +108,21 @@ export const rule: Rule = {
   severity: "error",
   summary: "A descriptor is used when it is closed, or in the wrong direction",
   *find(flow) {
-    const opened = new Map<number, { step: Step; visit: Visit }>();
+    const openers = new Map<number, Visit>();
     for (const visit of flow.visits) {
-      if (visit.steps.length === 0 && !visit.program) continue;
-      for (const use of usesOf(visit)) {
-        const earlier = opened.get(use.fd);
-        const mistake = judge(flow, visit, use, earlier);
-        if (!mistake) continue;
-        // `{ true >&3; } 2>/dev/null || …` asks whether it is open.
-        const isProbe = /^(?:true|:|)$/.test(nameOf(visit)) || isNull(targetIn(visit.before, 2));
-        if (isProbe && useOfStatus(flow, visit) === "tested") continue;
-        const isUnplaced = lineageOf(visit).some(({ role }) => role === "uncalled" || role === "code");
-        if (!isUnplaced || use.target.kind !== "inherited") yield mistake;
+      for (const use of [...usesByRedirection(visit), ...usesByBuiltin(visit)]) {
+        const reason =
+          whyClosed(flow, visit, use) ?? whyWrongWay(flow, use) ?? whyOutOfScope(flow, visit, use, openers.get(use.fd));
+        if (!reason || isProbe(flow, visit)) continue;
+        yield {
+          ...reason,
+          visit,
+          at: use.at,
+          message: `${commandName(visit)} fails with "Bad file descriptor": ${reason.message}.`,
+        };
       }
-      for (const step of visit.steps)
-        if (step.fd > 2 && step.operation?.kind === "open") opened.set(step.fd, { step, visit });
+      if (visit.isOpaque) openers.clear();
+      for (const { fd, operation } of visit.steps) if (fd > 2 && operation?.kind === "open") openers.set(fd, visit);
     }
   },
 };

@@ -1,7 +1,8 @@
 import type { Flow, Step, Visit } from "../flow/model.ts";
 import { lineageOf, nameOf } from "../flow/queries.ts";
 import { argumentsOf } from "../programs/arguments.ts";
-import { type Mistake, type Rule, replace } from "../rule.ts";
+import { BUILTINS } from "../programs/builtins.ts";
+import { type Mistake, prepend, type Rule, remove, replace } from "../rule.ts";
 import { spanOf } from "../source.ts";
 
 const PLAIN_SHELL = /^#![ \t]*(?:\S*\/env[ \t]+(?:-\S+[ \t]+)*)?(?:\S*\/)?(?:sh|dash)(?:\s|$)/;
@@ -22,7 +23,7 @@ function judgeStep({ source }: Flow, visit: Visit, { redirect, operation, value 
     const { end } = spanOf(visit.node);
     const start = source.bytes.indexOf("|&", end);
     const at = { span: { start, end: start + 2 } };
-    const portable = `${start === end ? " " : ""}2>&1 |`;
+    const portable = "2>&1 |";
     return { ...lacking(at, "|&", STOPS, "Write 2>&1 |."), edits: [replace(at, portable)], isCertain: true };
   }
   if (operation?.kind === "open" && operation.alsoStderr) {
@@ -34,14 +35,20 @@ function judgeStep({ source }: Flow, visit: Visit, { redirect, operation, value 
       return;
     const portable = `${operator === "&>>" ? ">>" : ">"}${source.textOf(target)} 2>&1`;
     const effect = operator === ">&" ? STOPS : "sh runs the command in the background, and redirects nothing";
-    const spaced = /\s/.test(source.bytes[span.start - 1] ?? " ") ? portable : ` ${portable}`;
     return {
       ...lacking(redirect, operator === ">&" ? ">&FILE" : operator, effect, `Write ${portable}.`),
-      edits: [replace(redirect, spaced)],
+      edits: [replace(redirect, portable)],
       isCertain: !value.pipe,
     };
   }
-  if (operator === "<<<") return lacking(redirect, "<<<", STOPS, "Use a here-document, or pipe from printf.");
+  if (operator === "<<<") {
+    const edits = [prepend(visit.node, `printf '%s\\n' ${source.textOf(target)} | `), remove(source, redirect)];
+    const canPipe = visit.program !== undefined && !BUILTINS.has(visit.program.name) && fd === undefined;
+    return {
+      ...lacking(redirect, "<<<", STOPS, "Use a here-document, or a pipe."),
+      edits: canPipe ? edits : undefined,
+    };
+  }
   if (variable)
     return lacking(
       redirect,

@@ -1,5 +1,5 @@
 import type { Program, Visit } from "../flow/model.ts";
-import { isExec, lineageOf, streamOf } from "../flow/queries.ts";
+import { isExec, isInBranchOf, isNull, lineageOf, streamOf } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
 import { inputOfRead, leavesLoopAfter, readLoopsIn } from "../flow/read-loops.ts";
 import { isSame } from "../flow/streams.ts";
@@ -49,9 +49,10 @@ export const rule: Rule = {
         if (!program || isExec(visit) || !isSame(streamOf(visit, 0), input) || leavesLoopAfter(visit, loop)) continue;
         const asks = asksQuestion(visit, program) && input.kind !== "inherited";
         // A filter that stands in a branch is mostly there to take the rest, as after a header.
-        const isInBranch = lineageOf(visit).some(({ role, index }) => role === "branch" && index > loop.index);
+        const isInBranch = isInBranchOf(visit, loop);
         if (!asks && !readsUnasked(program) && !(readsStdin(program) && !(isInBranch && input.kind === "inherited")))
           continue;
+        if (program.name === "cat" && isNull(streamOf(visit, 1))) continue;
         const option = OPTION_TO_STOP[program.name];
         const from = input.kind === "inherited" ? "stdin" : placeName(input);
         yield {

@@ -1,97 +1,96 @@
 import { compilePattern } from "../../expand/pattern/pattern.ts";
 import type { Flow, Visit } from "../flow/model.ts";
-import { fileOpenedBy, isExec, isOrdinary, isWithin, lineageOf, nameOf, stagesOf } from "../flow/queries.ts";
+import { isExec, isOrdinary, isWithin, lineageOf, nameOf, streamOf, visitsIn } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
-import { pathKey } from "../flow/symbols.ts";
+import { asBytes, pathKey } from "../flow/symbols.ts";
 import { type FileUse, filesProbablyReadBy, filesWrittenBy } from "../programs/files.ts";
-import { append, type Mistake, type Rule, remove, replace } from "../rule.ts";
-import { spanOf } from "../source.ts";
+import { append, type Edit, type Mistake, type Rule, remove, replace } from "../rule.ts";
 import { commandName } from "../wording.ts";
 
-const asBytes = (key: string): string => key.replaceAll("\ue000", "\x01").replaceAll("\ue001", "\x02");
+/** Only a program that copies as it reads can chase what it appends. */
+const COPIERS = /^(?:cat|sed|awk|grep|cut|tr)$/;
 
-function covers(reader: Visit, { key, name }: FileUse, written: FileUse): boolean {
-  if (name.glob === undefined) return key === written.key;
-  const [patterns, names] = [pathKey(reader.folder, name.glob), written.key].map((path) => asBytes(path).split("/"));
+function covers({ folder }: Visit, { key, name }: FileUse, written: string): boolean {
+  if (name.glob === undefined) return key === written;
+  const [patterns, names] = [pathKey(folder, name.glob), written].map((path) => asBytes(path).split("/"));
   const matches = (pattern: string, index: number): boolean =>
     (names[index][0] !== "." || pattern[0] === ".") && compilePattern(pattern, 0).matches(names[index]);
   return patterns.length === names.length && patterns.every(matches);
 }
 
 /** The visits that run while this one's file is open or is being opened, itself included. */
-function rivalsOf(flow: Flow, writer: Visit, written: FileUse): Visit[] {
-  const own = flow.visits.slice(writer.index, writer.end).filter((visit) => {
-    const inner = lineageOf(visit).find(({ parent }) => parent === writer);
-    // Arguments, and the targets of earlier redirections, are expanded before the file is opened.
-    return (
-      inner?.role !== "capture" ||
-      [...inner.before.values()].some((held) => held.kind === "file" && held.name === written.name)
-    );
-  });
-  const stage = lineageOf(writer).find(({ role, parent }) => role === "stage" && parent && stagesOf(parent).length > 0);
+function rivalsOf(flow: Flow, writer: Visit, { step }: FileUse): Visit[] {
+  // Arguments, and the targets of earlier redirections, are expanded before the file is opened.
+  const later = step ? writer.steps.slice(writer.steps.indexOf(step) + 1).flatMap(({ value }) => value.captures) : [];
+  const inside = writer.children.filter((child) => child.role !== "capture" || later.includes(child));
+  const own = [writer, ...inside.flatMap((child) => visitsIn(flow, child))];
+  const stage = lineageOf(writer).find(({ role, parent }) => role === "stage" && parent?.children[0] !== writer);
   // A stage that first reads all of its input, as `{ x=$(cat); echo "$x" >f; }` does, opens the file late enough.
-  const startsAtOnce = stage && (isWithin(stage, writer) || actorsIn(flow, stage)[0] === writer);
-  return stage?.parent && startsAtOnce ? [...flow.visits.slice(stage.parent.index, stage.index), ...own] : own;
+  const isAtOnce =
+    stage && (stage === writer || !flow.visits.slice(stage.index, writer.index).some(({ program }) => program));
+  return stage?.parent && isAtOnce ? [...flow.visits.slice(stage.parent.index, stage.index), ...own] : own;
 }
 
-/** Reading a log that the same block has been writing is sound, and so is reading a file that has been removed. */
-function isMeant(flow: Flow, writer: Visit, reader: Visit, written: FileUse): boolean {
+/** Searching a log that the same block has been writing is sound. */
+function readsOwnLog(flow: Flow, writer: Visit, reader: Visit, { name }: FileUse): boolean {
   if (reader === writer || !isWithin(reader, writer)) return false;
-  const holds = ({ streams }: Visit, fds: number[]) =>
-    fds.some((fd) => {
-      const held = streams.get(fd);
-      return held?.kind === "file" && held.name === written.name;
-    });
-  const earlier = actorsIn(flow, writer).filter(({ end }) => end <= reader.index);
-  const isCopied = holds(reader, [1]) && nameOf(reader) !== "grep" && nameOf(reader) !== "tail";
-  return !isCopied && earlier.some((visit) => holds(visit, [1, 2]));
+  const writesThere = (visit: Visit, fd: number): boolean => {
+    const held = streamOf(visit, fd);
+    return held.kind === "file" && held.name === name;
+  };
+  if (writesThere(reader, 1) && !/^(?:grep|tail)$/.test(nameOf(reader))) return false;
+  return actorsIn(flow, writer).some(
+    (visit) => visit.end <= reader.index && (writesThere(visit, 1) || writesThere(visit, 2)),
+  );
 }
 
-function describe({ source }: Flow, writer: Visit, written: FileUse, reader: Visit, read: FileUse): Mistake {
-  const [name, file, who] = [written.name.text, source.textOf(written.name.word), commandName(reader)];
-  const step = writer.steps.find((each) => fileOpenedBy(each)?.name === written.name);
-  const mistake = { visit: writer, at: step?.redirect ?? written.name.word };
+function outOfReach({ source }: Flow, writer: Visit, { name }: FileUse, read: FileUse): Edit[] | undefined {
+  const renamings = [
+    (path: string) => `${path}.out`,
+    (path: string) => `${path.replace(/\/[^/]*$/, "")}.out`,
+    (path: string) => `../${path}`,
+  ];
+  const rename = renamings.find((each) => !covers(writer, read, pathKey(writer.folder, each(name.symbolic))));
+  return rename && !/["']/.test(name.word.text) ? [replace(name.word, rename(source.textOf(name.word)))] : undefined;
+}
+
+function saving({ source }: Flow, writer: Visit, { step, name }: FileUse): Edit[] | undefined {
+  if (!step) return writer.program?.args.length === 1 ? [replace(writer.program.word.word, "fdsh save")] : undefined;
+  const save = ` | fdsh save ${step.redirect.operator === ">>" ? "--append " : ""}${source.textOf(name.word)}`;
+  return step.fd === 1 ? [remove(source, step.redirect), append(writer.node, save)] : undefined;
+}
+
+function describe(flow: Flow, writer: Visit, written: FileUse, reader: Visit, read: FileUse): Mistake {
+  const [name, who] = [written.name.text, commandName(reader)];
+  const place = { visit: writer, at: written.step?.redirect ?? written.name.word };
   if (read.name.glob !== undefined) {
     return {
-      ...mistake,
+      ...place,
       message: `${read.name.text} can match ${name} itself, so ${who} may read the output that is being written.`,
       advice: "Write the output where the pattern does not match it.",
+      edits: outOfReach(flow, writer, written, read),
     };
   }
-  if (!written.empties) {
-    return {
-      ...mistake,
-      message: `${who} reads ${name} while its own output is added to it, and may never reach the end.`,
-      advice: "Write to another file first.",
-    };
-  }
-  const piped =
-    step?.fd === 1 ? [remove(source, step.redirect), append(writer.node, ` | fdsh save ${file}`)] : undefined;
-  const isLoneTee = !step && writer.words.length === 2;
+  const when = isWithin(reader, writer)
+    ? `before ${who} reads it`
+    : `as the pipeline starts, most likely before ${who} has read it`;
   return {
-    ...mistake,
-    message: isWithin(reader, writer)
-      ? `${name} is emptied before ${who} reads it, so its contents are lost.`
-      : `${name} is emptied as the pipeline starts, most likely before ${who} has read it, so its contents are lost.`,
+    ...place,
+    message: written.empties
+      ? `${name} is emptied ${when}, so its contents are lost.`
+      : `${who} reads ${name} while its own output is added to it, so it refuses or never reaches the end.`,
     advice: "Write to another file and rename it, or let fdsh save do that.",
-    edits: isLoneTee ? [replace(writer.words[0].word, "fdsh save")] : piped,
+    edits: saving(flow, writer, written),
   };
 }
 
 function findFor(flow: Flow, writer: Visit, written: FileUse): Mistake | undefined {
-  const step = writer.steps.find((each) => fileOpenedBy(each)?.name === written.name);
-  if (!isOrdinary(written.key) || step?.redirect.operator === "<>" || (!written.empties && (step?.fd ?? 1) !== 1))
-    return;
-  for (const reader of rivalsOf(flow, writer, written)) {
-    // Only a program that copies as it reads can chase its own output.
-    if (!written.empties && !(reader === writer && /^(?:cat|sed|awk|grep|cut|tr)$/.test(nameOf(reader)))) continue;
-    const read = filesProbablyReadBy(reader).find((use) => covers(reader, use, written));
-    if (
-      read &&
-      spanOf(read.name.word).start !== spanOf(written.name.word).start &&
-      !isMeant(flow, writer, reader, written)
-    )
-      return describe(flow, writer, written, reader, read);
+  const { key, empties, step } = written;
+  const isChasing = step?.redirect.operator === ">>" && step.fd === 1 && COPIERS.test(nameOf(writer));
+  if (!isOrdinary(flow, key) || !(empties || isChasing)) return;
+  for (const reader of empties ? rivalsOf(flow, writer, written) : [writer]) {
+    const read = filesProbablyReadBy(reader).find((use) => covers(reader, use, key));
+    if (read && !readsOwnLog(flow, writer, reader, written)) return describe(flow, writer, written, reader, read);
   }
 }
 
@@ -101,7 +100,7 @@ export const rule: Rule = {
   summary: "A file is written by the command or pipeline that reads it",
   find: (flow) =>
     flow.visits
-      .filter((visit) => !isExec(visit) || visit.steps.length > 1)
+      .filter((visit) => !isExec(visit) || visit.steps.every(({ fd }) => fd <= 2))
       .flatMap((writer) => filesWrittenBy(writer).map((written) => findFor(flow, writer, written)))
       .filter((mistake) => mistake !== undefined),
 };

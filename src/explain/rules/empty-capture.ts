@@ -1,8 +1,9 @@
-import type { Flow, Visit } from "../flow/model.ts";
-import { fileOpenedBy, isNull, streamOf } from "../flow/queries.ts";
+import type { Flow, Step, Visit } from "../flow/model.ts";
+import { copies, isNull, nameOf, streamOf } from "../flow/queries.ts";
 import { actorsIn, mayHold, stepThatReplaced } from "../flow/reach.ts";
 import { isSilent } from "../programs/behaviour.ts";
-import { type Rule, remove, replace } from "../rule.ts";
+import { GREPS } from "../programs/files.ts";
+import { append, type Mistake, type Rule, replace, teeInstead } from "../rule.ts";
 import { commandName, placeName } from "../wording.ts";
 
 /** `if $(cmd >/dev/null)` and `ignored=$(cmd >log)` want only the status. */
@@ -16,13 +17,40 @@ function variablesReadIn({ visits }: Flow): ReadonlySet<string> {
   return new Set(visits.flatMap(({ reads }) => reads.map(({ name }) => name)));
 }
 
+function redirectedAway({ source }: Flow, actor: Visit, step: Step): Omit<Mistake, "visit"> {
+  const { redirect } = step;
+  const errors = actor.steps.find((each) => copies(each, 1, 2))?.redirect;
+  const message = `the output of ${commandName(actor)} goes to ${placeName(streamOf(actor, 1))}`;
+  if (!errors)
+    return {
+      at: redirect,
+      message,
+      advice: "Use tee to keep it in both, or drop one of them.",
+      edits: [teeInstead(source, step)],
+    };
+  const edits = [replace(redirect, source.textOf(errors)), replace(errors, source.textOf(redirect))];
+  return { at: redirect, message, advice: "To capture only the errors, put 2>&1 first.", edits };
+}
+
+function silent(actor: Visit, isRead: boolean): Omit<Mistake, "visit"> | undefined {
+  const [at, name] = [actor.node, nameOf(actor)];
+  if (GREPS.has(name))
+    return { at, message: `${name} -q prints nothing`, advice: "Test the status of grep itself, or drop -q." };
+  if (!isRead || !/^(?:cp|mv|rm|rmdir|mkdir|ln|touch|ch\w+)$/.test(name) || isNull(streamOf(actor, 2))) return;
+  return {
+    at,
+    message: `${name} prints only errors, and those go to stderr`,
+    advice: "Add 2>&1.",
+    edits: [append(at, " 2>&1")],
+  };
+}
+
 export const rule: Rule = {
   name: "empty-capture",
   severity: "warning",
   summary: "Nothing can reach a command substitution",
   needsEveryCall: true,
   *find(flow) {
-    const { source } = flow;
     const read = variablesReadIn(flow);
     for (const visit of flow.visits) {
       const capture = visit.role === "capture" ? visit.before.get(1) : undefined;
@@ -31,36 +59,18 @@ export const rule: Rule = {
       const isMute = (actor: Visit): boolean =>
         actor.program !== undefined && isSilent(actor.program) && streamOf(actor, 2) !== capture;
       if (actors.length === 0 || actors.some((actor) => mayHold(actor, capture) && !isMute(actor))) continue;
-      const empty = `${capture.variable ?? "The substitution"} is always empty`;
       const actor = actors.findLast((each) => stepThatReplaced(each, 1, capture));
       const step = stepThatReplaced(actor, 1, capture);
-      const last = actors[actors.length - 1];
-      if (actor && step) {
-        const file = fileOpenedBy(step);
-        const canTee = file && !isNull(file) && step === actor.steps.at(-1) && step.redirect.operator[0] === ">";
-        const tee = `| tee ${file?.mode === "append" ? "-a " : ""}${source.textOf(step.redirect.target)}`;
-        const errors = actor.steps.find(({ operation, fd }) => fd === 2 && operation?.kind === "copy");
-        const reordered = errors && [
-          replace(step.redirect, source.textOf(errors.redirect)),
-          replace(errors.redirect, source.textOf(step.redirect)),
-        ];
+      const reason =
+        actor && step
+          ? redirectedAway(flow, actor, step)
+          : silent(actors[actors.length - 1], read.has(capture.variable ?? ""));
+      if (reason)
         yield {
+          ...reason,
           visit,
-          at: step.redirect,
-          message: `${empty}: the output of ${commandName(actor)} goes to ${placeName(streamOf(actor, 1))}.`,
-          advice: errors
-            ? "To capture only the errors, put 2>&1 first."
-            : "Use tee to keep it in both, or drop one of them.",
-          edits: reordered ?? [canTee ? replace(step.redirect, tee) : remove(source, step.redirect)],
+          message: `${capture.variable ?? "The substitution"} is always empty: ${reason.message}.`,
         };
-      } else if (/grep$/.test(commandName(last))) {
-        yield {
-          visit,
-          at: last.node,
-          message: `${empty}: grep -q prints nothing.`,
-          advice: "Test the status of grep itself, or drop -q.",
-        };
-      }
     }
   },
 };

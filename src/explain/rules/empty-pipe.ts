@@ -1,6 +1,6 @@
-import { fileOpenedBy, isNull, stagesOf, streamOf } from "../flow/queries.ts";
+import { stagesOf, streamOf } from "../flow/queries.ts";
 import { actorsIn, mayHold, stepThatReplaced } from "../flow/reach.ts";
-import { type Rule, remove, replace } from "../rule.ts";
+import { type Rule, remove, teeInstead } from "../rule.ts";
 import { commandName, placeName } from "../wording.ts";
 
 export const rule: Rule = {
@@ -18,15 +18,12 @@ export const rule: Rule = {
         const actor = actors[actors.length - 1];
         const step = stepThatReplaced(actor, 1, pipe);
         if (!step) continue;
-        const file = fileOpenedBy(step);
-        const canTee = file && !isNull(file) && step === stage.steps.at(-1) && step.redirect.operator[0] === ">";
-        const tee = `| tee ${file?.mode === "append" ? "-a " : ""}${source.textOf(step.redirect.target)}`;
         yield {
           visit: stage,
           at: step.redirect,
           message: `${commandName(stages[index + 1])} gets no input: the output of ${commandName(stage)} goes to ${placeName(streamOf(actor, 1))} and not into the pipe.`,
           advice: "Use tee to send it to both, or drop one of them.",
-          edits: [canTee ? replace(step.redirect, tee) : remove(source, step.redirect)],
+          edits: [step === actor.steps.at(-1) ? teeInstead(source, step) : remove(source, step.redirect)],
         };
       }
     }

@@ -8,6 +8,7 @@ import { rule as emptiedInput } from "./emptied-input.ts";
 import { rule as emptyCapture } from "./empty-capture.ts";
 import { rule as emptyPipe } from "./empty-pipe.ts";
 import { rule as execHidesErrors } from "./exec-hides-errors.ts";
+import { rule as failedSwap } from "./failed-swap.ts";
 import { rule as ignoredPipe } from "./ignored-pipe.ts";
 import { rule as lateRedirect } from "./late-redirect.ts";
 import { rule as localHidesStatus } from "./local-hides-status.ts";
@@ -39,6 +40,7 @@ import { rule as waitHangs } from "./wait-hangs.ts";
 /** In the order of docs/rules.md. */
 export const RULES: readonly Rule[] = [
   redirectOrder,
+  failedSwap,
   openedTwice,
   overriddenRedirect,
   straySpace,

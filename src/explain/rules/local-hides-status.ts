@@ -7,7 +7,9 @@ import { append, prepend, type Rule, replace } from "../rule.ts";
 import { commandName } from "../wording.ts";
 
 /** Nobody counts on `set -e` to catch a failure of these. */
-const DEPENDABLE = names("echo printf date pwd dirname basename uname id whoami hostname nproc tput cd true");
+const DEPENDABLE = names(
+  "echo printf date pwd dirname basename readlink realpath which uname id whoami hostname nproc tput cd true",
+);
 
 export const rule: Rule = {
   name: "local-hides-status",

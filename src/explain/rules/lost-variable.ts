@@ -21,13 +21,15 @@ function boundaryOf(writer: Visit, reader: Visit): Visit {
 }
 
 /** A subshell is also the way to change a variable for a while. */
-function isKeptInOnPurpose({ visit, name, wasRead }: Write, { wasEverSet }: Read, { subshell }: Visit): boolean {
+function isKeptInOnPurpose({ visit, name, wasRead }: Write, { mayBeSet }: Read, { subshell, index }: Visit): boolean {
   if (SETTINGS.test(name) || /^(?:unset|local)$/.test(nameOf(visit))) return true;
   const isExplicit = subshell?.reason === "parentheses" || subshell?.reason === "capture";
-  const mayBeSetOutside = wasEverSet || name === name.toUpperCase();
+  const mayBeSetOutside = mayBeSet || name === name.toUpperCase();
   if (nameOf(visit) === "export") return isExplicit && visit.parent?.children.at(-1) !== visit;
   const isLoopVariable = visit.node.kind === "for" || nameOf(visit) === "read";
-  return wasRead && (isExplicit ? mayBeSetOutside : isLoopVariable && wasEverSet);
+  // A function for plain sh has no `local`, and borrows global names.
+  const isInCall = lineageOf(visit).some((outer) => outer.role === "call" && outer.index > index);
+  return wasRead && (isExplicit ? mayBeSetOutside : (isLoopVariable || isInCall) && mayBeSet);
 }
 
 function feedFromSubstitution(source: Source, stage: Visit): Edit[] | undefined {
@@ -51,7 +53,7 @@ export const rule: Rule = {
         const boundary = boundaryOf(lost.visit, visit);
         if (!boundary.subshell || isKeptInOnPurpose(lost, read, boundary)) continue;
         reported.add(lost);
-        const edits = feedFromSubstitution(source, boundary);
+        const edits = lost.visit.subshell === boundary.subshell ? feedFromSubstitution(source, boundary) : undefined;
         yield {
           visit,
           at: word,

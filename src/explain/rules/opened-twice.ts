@@ -1,8 +1,7 @@
-import type { FileTarget, Flow, Step, Target, Visit } from "../flow/model.ts";
-import { commandsIn, fileOpenedBy, isExec, isOrdinary, nameOf, nextOf, stagesOf } from "../flow/queries.ts";
+import type { FileTarget, Flow, Step, Target, Value, Visit } from "../flow/model.ts";
+import { commandsIn, doesNothing, fileOpenedBy, isExec, isOrdinary, nextOf, stagesOf } from "../flow/queries.ts";
 import { type FileUse, filesWrittenBy, operandsWrittenBy } from "../programs/files.ts";
 import { type Mistake, type Rule, replace } from "../rule.ts";
-import { spanOf } from "../source.ts";
 import { streamName } from "../wording.ts";
 
 const consequence = (name: string): string =>
@@ -11,16 +10,17 @@ const consequence = (name: string): string =>
 const APPEND = "Empty the file once, and let every writer append to it.";
 
 function isWritten(target: Target | undefined): target is FileTarget {
-  return target?.kind === "file" && target.mode !== "read" && isOrdinary(target.key);
+  return target?.kind === "file" && target.mode !== "read";
 }
 
-function inOneTable(visit: Visit, step: Step): Mistake | undefined {
+/** Two variables that are equal today may not stay so. */
+function isSpelledAlike(a: Value, b: Value): boolean {
+  return a.text === b.text || (a.isLiteral && b.isLiteral);
+}
+
+function inOneTable(flow: Flow, visit: Visit, step: Step): Mistake | undefined {
   const file = fileOpenedBy(step);
-  if (
-    !isWritten(file) ||
-    visit.streams.get(step.fd) !== file ||
-    /^(?::|true|)$/.test(visit.words[0]?.text ?? (visit.node.kind === "simple" ? "" : "group"))
-  )
+  if (!isWritten(file) || !isOrdinary(flow, file.key) || visit.streams.get(step.fd) !== file || doesNothing(visit))
     return;
   for (const [fd, other] of step.before) {
     if (!isWritten(other) || other.key !== file.key || (other.mode === "append" && file.mode === "append")) continue;
@@ -35,16 +35,17 @@ function inOneTable(visit: Visit, step: Step): Mistake | undefined {
       message: consequence(file.name.text),
       advice: canShare ? `Let ${streamName(step.fd)} share the opening of ${streamName(fd)}.` : APPEND,
       edits: canShare ? [replace(step.redirect, shared)] : undefined,
-      isCertain: canShare && other.opener === visit && other.mode === file.mode,
+      isCertain:
+        canShare && other.opener === visit && other.mode === file.mode && isSpelledAlike(file.name, other.name),
     };
   }
 }
 
-function byTee(visit: Visit): Mistake | undefined {
+function byTee(flow: Flow, visit: Visit): Mistake | undefined {
   const held = [1, 2].map((fd) => visit.streams.get(fd)).filter(isWritten);
   const isClash = ({ key, empties }: FileUse) =>
-    held.some((file) => file.key === key && (empties || file.mode !== "append"));
-  const use = nameOf(visit) === "tee" ? operandsWrittenBy(visit).find(isClash) : undefined;
+    isOrdinary(flow, key) && held.some((file) => file.key === key && (empties || file.mode !== "append"));
+  const use = operandsWrittenBy(visit).find(isClash);
   return use && { visit, at: use.name.word, message: consequence(use.name.text), advice: "Name the file only once." };
 }
 
@@ -61,8 +62,7 @@ function* atTheSameTime(flow: Flow, rivals: readonly Visit[]): Iterable<Mistake>
     const uses = commandsIn(flow, rival).flatMap((visit) => filesWrittenBy(visit).map((use) => ({ visit, use })));
     for (const { visit, use } of uses) {
       const other = earlier.get(use.key);
-      if (!other || !isOrdinary(use.key) || !(use.empties || other.empties)) continue;
-      if (spanOf(other.name.word).start === spanOf(use.name.word).start) continue;
+      if (!other || !isOrdinary(flow, use.key) || !(use.empties || other.empties)) continue;
       yield { visit, at: use.name.word, message: consequence(use.name.text), advice: APPEND };
     }
     for (const { use } of uses) earlier.set(use.key, use);
@@ -75,7 +75,7 @@ export const rule: Rule = {
   summary: "One file is opened twice for writing",
   *find(flow) {
     for (const visit of flow.visits) {
-      for (const mistake of [...visit.steps.map((step) => inOneTable(visit, step)), byTee(visit)])
+      for (const mistake of [...visit.steps.map((step) => inOneTable(flow, visit, step)), byTee(flow, visit)])
         if (mistake) yield mistake;
       const rivals = rivalsIn(visit);
       if (rivals.length > 1) yield* atTheSameTime(flow, rivals);

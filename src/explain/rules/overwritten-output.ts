@@ -1,14 +1,14 @@
-import type { FileTarget, Flow, Step, Visit } from "../flow/model.ts";
+import type { Flow, Visit } from "../flow/model.ts";
 import {
   commandsIn,
-  empties,
-  fileOpenedBy,
+  doesNothing,
   isExec,
+  isInBranchOf,
   isOrdinary,
   isWithin,
-  lineageOf,
   nameOf,
   nextOf,
+  visitsIn,
 } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
 import { leavesLoopAfter } from "../flow/read-loops.ts";
@@ -16,95 +16,94 @@ import { hasSymbolSince } from "../flow/symbols.ts";
 import { PRINTERS } from "../programs/behaviour.ts";
 import { names } from "../programs/builtins.ts";
 import { type FileUse, filesNamedBy, filesWrittenBy, isFileReader } from "../programs/files.ts";
-import { append, type Edit, type Mistake, type Rule, replace } from "../rule.ts";
+import { append, type Mistake, type Rule, replace } from "../rule.ts";
 
 /** Any other program may open the file by a name that it knows. */
-const SELF_CONTAINED = names(
-  "echo printf read test [ : true false let local declare continue shift date seq basename dirname expr tr tee",
-);
+const SELF_CONTAINED = names(`
+  echo printf read test [ : true false let local declare continue shift date seq basename dirname expr tr tee sleep`);
 
-function isSelfContained({ program, words }: Visit): boolean {
-  return program ? SELF_CONTAINED.has(program.name) || isFileReader(program) : words.length === 0;
+/** A file that holds only the latest state is meant to be replaced. */
+const STATE_FILE = /status|state|progress|pid|lock|last|latest|current|heartbeat|stamp|checkpoint|counter/i;
+
+interface LoopFacts {
+  /** Whether it goes through items, as against waiting, retrying or running for ever. */
+  readonly hasItems: boolean;
+  readonly namedFiles: ReadonlySet<string>;
+  /** The place of the last command that may open any file. */
+  readonly lastStranger: number;
 }
 
-function stepFor({ steps }: Visit, { name }: FileUse): Step | undefined {
-  return steps.find((step) => fileOpenedBy(step)?.name === name);
-}
-
-function appending({ source }: Flow, visit: Visit, use: FileUse): Edit[] {
-  const redirect = stepFor(visit, use)?.redirect;
-  if (!redirect) return visit.program ? [append(visit.program.word.word, " -a")] : [];
-  return [replace(redirect, source.textOf(redirect).replace(/>[|&]?/, ">>"))];
+function factsOf(flow: Flow, loop: Visit): LoopFacts {
+  const { node, words, children } = loop;
+  const inside = visitsIn(flow, loop);
+  const counts = (visit: Visit): boolean =>
+    /^(?:read|\[|test)$/.test(nameOf(visit)) || /^(?:arithmetic|conditional)$/.test(visit.node.kind);
+  const waits = commandsIn(flow, loop).some((visit) => nameOf(visit) === "sleep");
+  const isStranger = ({ program, words, isOpaque }: Visit): boolean =>
+    isOpaque || (program ? !SELF_CONTAINED.has(program.name) && !isFileReader(program) : words.length > 0);
+  return {
+    hasItems:
+      node.kind === "while"
+        ? !waits && visitsIn(flow, children[0]).some(counts)
+        : !(words.length === 1 && words[0].isLiteral),
+    namedFiles: new Set(
+      inside
+        .filter((visit) => nameOf(visit) !== "tee")
+        .flatMap(filesNamedBy)
+        .map(({ key }) => key),
+    ),
+    lastStranger: actorsIn(flow, loop).findLast(isStranger)?.index ?? -1,
+  };
 }
 
 function writesNothing(visit: Visit): boolean {
-  const { node, words } = visit;
-  const isBlank = PRINTERS.has(nameOf(visit)) && words.slice(1).every(({ text }) => text === "" || text === "-n");
-  return (
-    isExec(visit) ||
-    isBlank ||
-    (node.kind === "simple" && /^(?::|true|)$/.test(words[0]?.text ?? "")) ||
-    words[1]?.text === "/dev/null"
-  );
+  const args = visit.words.slice(1).map(({ text }) => text);
+  const isBlank = PRINTERS.has(nameOf(visit)) && args.every((text) => text === "" || text === "-n");
+  return isExec(visit) || doesNothing(visit) || isBlank || args[0] === "/dev/null";
 }
 
-/** A file that holds only the latest state is meant to be replaced. */
-const STATE_FILE = /status|state|progress|pid|lock|last|latest|current|heartbeat|stamp|checkpoint|count/i;
+function isLostInLoop(flow: Flow, visit: Visit, { key }: FileUse, loop: Visit, facts: LoopFacts): boolean {
+  if (!facts.hasItems || facts.namedFiles.has(key) || hasSymbolSince(key, loop.firstSymbol)) return false;
+  const whole = (visit.role === "stage" && visit.parent) || visit;
+  const isCondition = loop.node.kind === "while" && isWithin(visit, loop.children[0]);
+  if (facts.lastStranger >= whole.end || isCondition || leavesLoopAfter(visit, loop)) return false;
+  // A file that some turns make anew, and always in the same way, is a cache.
+  const varies = visitsIn(flow, whole).some(({ reads }) =>
+    reads.some(({ write }) => write && isWithin(write.visit, loop)),
+  );
+  return varies || !isInBranchOf(visit, loop);
+}
 
-function inLoop(flow: Flow, visit: Visit, use: FileUse): Mistake | undefined {
-  const { loop } = visit;
-  if (
-    !loop ||
-    hasSymbolSince(use.key, loop.firstSymbol) ||
-    STATE_FILE.test(use.name.text) ||
-    leavesLoopAfter(visit, loop)
-  )
-    return;
-  const inside = flow.visits.slice(loop.index, loop.end);
-  const isOver =
-    loop.node.kind !== "while" ||
-    commandsIn(flow, loop.children[0]).some((each) => /^(?:read|\[|test)$/.test(nameOf(each))) ||
-    /^(?:arithmetic|conditional)$/.test(loop.children[0].children[0]?.node.kind ?? "");
-  if (!isOver || (isWithin(visit, loop.children[0]) && loop.node.kind === "while")) return;
-  if (
-    inside.some(
-      (each) =>
-        nameOf(each) === "sleep" ||
-        each.isOpaque ||
-        (!(each === visit && nameOf(each) === "tee") && filesNamedBy(each).some(({ key }) => key === use.key)),
-    )
-  )
-    return;
-  const whole = lineageOf(visit).find(({ parent }) => parent?.node.kind !== "pipeline") ?? visit;
-  if (actorsIn(flow, loop).some((actor) => actor.index >= whole.end && !isSelfContained(actor))) return;
-  if (loop.node.kind === "for" && loop.words.length === 1 && loop.words[0].isLiteral) return;
-  return {
-    visit,
-    at: stepFor(visit, use)?.redirect ?? use.name.word,
-    message: `${use.name.text} is emptied on every turn of the loop, so only the last turn's output is kept.`,
-    advice: "Append to it, or redirect the whole loop.",
-    edits: appending(flow, visit, use),
-  };
+function successorOf(visit: Visit): Visit | undefined {
+  const { parent } = visit;
+  if (parent?.node.kind !== "and-or") return nextOf(visit);
+  return parent.node.operators.includes("||") ? undefined : parent.children[parent.children.indexOf(visit) + 1];
+}
+
+function describe({ source }: Flow, visit: Visit, { step, name }: FileUse, message: string): Mistake {
+  const edit = step
+    ? replace(step.redirect, source.textOf(step.redirect).replace(/>[|&]?/, ">>"))
+    : append(visit.program?.word.word ?? name.word, " -a");
+  return { visit, at: step?.redirect ?? name.word, message, advice: "Append to it.", edits: [edit] };
 }
 
 function byNextCommand(flow: Flow, visit: Visit, use: FileUse): Mistake | undefined {
-  const next =
-    visit.parent?.node.kind === "and-or" && visit.parent.node.operators.every((operator) => operator === "&&")
-      ? visit.parent.children[visit.parent.children.indexOf(visit) + 1]
-      : nextOf(visit);
-  const again = next && filesWrittenBy(next).find(({ key, empties }) => key === use.key && empties);
-  const file: FileTarget | undefined = next?.steps.map(fileOpenedBy).find((each) => each?.name === again?.name);
-  if (!next || !again || !file || !empties(file) || writesNothing(next) || STATE_FILE.test(use.name.text)) return;
-  if (stepFor(visit, use)?.fd !== 1 || stepFor(next, again)?.fd !== 1) return;
-  if (flow.visits.slice(next.index, next.end).some((each) => filesNamedBy(each).some(({ key }) => key === use.key)))
+  const next = use.step?.fd === 1 ? successorOf(visit) : undefined;
+  const again =
+    next && filesWrittenBy(next).find(({ key, empties, step }) => key === use.key && empties && step?.fd === 1);
+  if (!next || !again || writesNothing(next)) return;
+  if (
+    visitsIn(flow, next)
+      .flatMap(filesNamedBy)
+      .some(({ key }) => key === use.key)
+  )
     return;
-  return {
-    visit: next,
-    at: stepFor(next, again)?.redirect ?? again.name.word,
-    message: `This empties ${use.name.text} again, so what the command before wrote there is lost.`,
-    advice: "Append to it.",
-    edits: appending(flow, next, again),
-  };
+  return describe(
+    flow,
+    next,
+    again,
+    `This empties ${use.name.text} again, so what the command before wrote there is lost.`,
+  );
 }
 
 export const rule: Rule = {
@@ -112,10 +111,25 @@ export const rule: Rule = {
   severity: "warning",
   summary: "A file is emptied again before anything has read it",
   *find(flow) {
+    const known = new Map<Visit, LoopFacts>();
+    const factsFor = (loop: Visit): LoopFacts => {
+      const facts = known.get(loop) ?? factsOf(flow, loop);
+      known.set(loop, facts);
+      return facts;
+    };
     for (const visit of flow.visits) {
       for (const use of filesWrittenBy(visit)) {
-        if (!isOrdinary(use.key) || writesNothing(visit)) continue;
-        const mistake = (use.empties ? inLoop(flow, visit, use) : undefined) ?? byNextCommand(flow, visit, use);
+        if (!isOrdinary(flow, use.key) || STATE_FILE.test(use.name.text) || writesNothing(visit)) continue;
+        const { loop } = visit;
+        const mistake =
+          use.empties && loop && isLostInLoop(flow, visit, use, loop, factsFor(loop))
+            ? describe(
+                flow,
+                visit,
+                use,
+                `${use.name.text} is emptied on every turn of the loop, so only the last turn's output is kept.`,
+              )
+            : byNextCommand(flow, visit, use);
         if (mistake) yield mistake;
       }
     }

@@ -1,15 +1,32 @@
-import type { Visit } from "../flow/model.ts";
-import { coreOf, lineageOf, nameOf, nextOf, stagesOf } from "../flow/queries.ts";
+import type { Flow, Visit } from "../flow/model.ts";
+import { coreOf, lineageOf, nameOf, stagesOf, visitsIn } from "../flow/queries.ts";
 import { reads, useOfStatus } from "../flow/status.ts";
 import { isPassive, PRINTERS } from "../programs/behaviour.ts";
+import { isFileReader } from "../programs/files.ts";
 import { prepend, type Rule } from "../rule.ts";
 import { commandName } from "../wording.ts";
+
+const NEARBY_VISITS = 6;
 
 function canFail(stage: Visit): boolean {
   const { program } = coreOf(stage);
   return (
     !program ||
     !(PRINTERS.has(program.name) || isPassive(program) || /^(?:yes|seq|date|true|env|set)$/.test(program.name))
+  );
+}
+
+/** `make | tee log`, as against a chain of filters, where nobody counts on `set -e`. */
+function isLogged(stages: readonly Visit[]): boolean {
+  const [first, ...rest] = stages.map(coreOf);
+  return !(first.program && isFileReader(first.program)) && rest.some((stage) => nameOf(stage) === "tee");
+}
+
+/** Through `PIPESTATUS` just after it, or by a stage that ends in `echo $? >file` or the like. */
+function passesStatusOn(flow: Flow, pipeline: Visit): boolean {
+  const following = flow.visits.slice(pipeline.end, pipeline.end + NEARBY_VISITS);
+  return (
+    following.some((visit) => reads(visit, "PIPESTATUS")) || visitsIn(flow, pipeline).some((visit) => reads(visit, "?"))
   );
 }
 
@@ -26,11 +43,8 @@ export const rule: Rule = {
       if (!last?.program || !isPassive(last.program) || visit.options.pipefail !== false) continue;
       const hidden = stages.slice(0, -1).find(canFail);
       const use = hidden && useOfStatus(flow, visit);
-      if (!hidden || !use || (use === "errexit" && nameOf(last) !== "tee")) continue;
-      // A group that ends in `echo $? >file` or the like is passing its status round the pipe.
-      const next = lineageOf(visit).map(nextOf).find(Boolean);
-      const around = [...flow.visits.slice(visit.index, next?.end ?? visit.parent?.end)];
-      if (around.some((each) => reads(each, "PIPESTATUS") || (each.index < visit.end && reads(each, "?")))) continue;
+      if (!hidden || !use || (use === "errexit" && !isLogged(stages))) continue;
+      if (passesStatusOn(flow, visit)) continue;
       const statement = lineageOf(visit).find(
         ({ parent }) => parent?.node.kind === "list" && /^(?:step|branch)$/.test(parent.role),
       );

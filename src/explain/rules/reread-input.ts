@@ -8,15 +8,23 @@ import { append, type Rule, remove } from "../rule.ts";
 import { placeName } from "../wording.ts";
 
 /** A loop may wait for its input to change, or change it itself. */
-function mayChange(flow: Flow, loop: Visit, input: Target): boolean {
-  const body = commandsIn(flow, loop).filter((visit) => visit.index >= (loop.children.at(-1)?.index ?? 0));
-  if (body.some((visit) => nameOf(visit) === "sleep")) return true;
+function mayChange(flow: Flow, loop: Visit, read: Visit, input: Target): boolean {
+  const rest = commandsIn(flow, loop).filter(({ index }) => index >= read.end);
+  if (rest.some((visit) => nameOf(visit) === "sleep")) return true;
   if (input.kind === "here")
     return hasSymbolSince(input.content.symbolic, loop.firstSymbol) && input.content.captures.length === 0;
   if (input.kind !== "file") return false;
-  const touches = (visit: Visit): boolean =>
-    [...filesNamedBy(visit), ...filesWrittenBy(visit)].some(({ key }) => key === input.key);
-  return !isOrdinary(input.key) || hasSymbolSince(input.key, loop.firstSymbol) || body.some(touches);
+  const touched = rest.flatMap((visit) => [...filesNamedBy(visit), ...filesWrittenBy(visit)]);
+  return (
+    !isOrdinary(flow, input.key) ||
+    hasSymbolSince(input.key, loop.firstSymbol) ||
+    touched.some(({ key }) => key === input.key)
+  );
+}
+
+function isPipedWithin(input: Target, loop: Visit): boolean {
+  const writer = input.kind === "pipe" && input.pipe.kind === "pipeline" ? input.pipe.writer : undefined;
+  return writer !== undefined && isWithin(writer, loop);
 }
 
 export const rule: Rule = {
@@ -27,22 +35,16 @@ export const rule: Rule = {
     const { source } = flow;
     for (const { loop, read } of readLoopsIn(flow)) {
       const input = inputOfRead(read);
-      const condition = loop.children.find(({ role }) => role === "condition");
-      const step = condition && stepThatOpened(read, input, condition);
-      const isPipedAnew =
-        input.kind === "pipe" &&
-        input.pipe.kind === "pipeline" &&
-        input.pipe.writer &&
-        isWithin(input.pipe.writer, loop);
-      if ((!step && !isPipedAnew) || mayChange(flow, loop, input)) continue;
+      const redirect = stepThatOpened(read, input, loop)?.redirect;
+      if ((!redirect && !isPipedWithin(input, loop)) || mayChange(flow, loop, read, input)) continue;
       yield {
         visit: read,
-        at: step?.redirect ?? read.node,
+        at: redirect ?? read.node,
         message: `The loop never ends: ${placeName(input)} is opened anew on each turn, so read gets the first line every time.`,
         advice: "Give the input to the whole loop.",
         edits:
-          step && !step.redirect.delimiter
-            ? [remove(source, step.redirect), append(loop.node, ` ${source.textOf(step.redirect)}`)]
+          redirect && !redirect.delimiter
+            ? [remove(source, redirect), append(loop.node, ` ${source.textOf(redirect)}`)]
             : undefined,
       };
     }

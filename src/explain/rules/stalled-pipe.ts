@@ -42,7 +42,7 @@ function judge(source: Visit, stage: Visit): Mistake | undefined {
     };
   }
   const [out, edit] = [streamOf(stage, 1), unbuffering(program)];
-  if (!edit || (out.kind !== "pipe" && out.kind !== "file")) return;
+  if (!edit || !(out.kind === "pipe" || (out.kind === "file" && !out.key.startsWith("/dev/")))) return;
   return {
     visit: stage,
     at,
@@ -58,6 +58,11 @@ export const rule: Rule = {
   summary: "Lines from a command that never ends are held back",
   *find({ visits }) {
     for (const visit of visits) {
+      const captured = visit.role === "capture" ? coreOf(visit) : undefined;
+      if (captured?.program && isEndless(captured.program)) {
+        const message = `The script hangs here: $(...) waits for the end of the output, and ${commandName(captured)} never ends.`;
+        yield { visit, at: captured.node, message, advice: "Handle each line as it comes, in a while read loop." };
+      }
       const [first, ...rest] = stagesOf(visit).map(coreOf);
       if (!first?.program || !isEndless(first.program)) continue;
       for (const stage of rest) {

@@ -3,7 +3,7 @@ import { copies, coreOf, nextOf } from "../flow/queries.ts";
 import { takesValue } from "../programs/arguments.ts";
 import { names } from "../programs/builtins.ts";
 import { GREPS, isFileReader, scriptOf } from "../programs/files.ts";
-import { between, type Mistake, type Rule, replace } from "../rule.ts";
+import { append, between, type Mistake, type Rule, replace } from "../rule.ts";
 import { spanOf } from "../source.ts";
 import { commandName } from "../wording.ts";
 
@@ -20,36 +20,27 @@ function isOwnArgument(program: Program): boolean {
   if (TAKE_NUMBERS.has(name) || (GREPS.has(name) && scriptOf(program) === args.at(-1))) return true;
   if (!/^--?[A-Za-z][\w-]*$/.test(before)) return false;
   if (name === "find") return !/^-(?:print0?|delete|ls|empty)$/.test(before);
-  return (
-    takesValue(name, before.startsWith("--") ? before.slice(2) : before.slice(-1)) ??
-    !/^(?:ls|rm|mkdir|cp|mv|cat)$/.test(name)
-  );
+  if (before.startsWith("--")) return !/^--(?:quiet|silent|verbose|force|all|version|help|no-.*)$/.test(before);
+  return takesValue(name, before.slice(-1)) ?? !/^(?:ls|rm|mkdir|cp|mv|cat)$/.test(name);
+}
+
+function isMeantAsDescriptor({ program, steps }: Visit, step: Step, number: string): boolean {
+  if (number === "2" && (copies(step, 1, 1) || steps.some((other) => other !== step && other.fd === 1))) return true;
+  if (!program) return false;
+  if (program.name === "echo") return number === "1" && program.args.length > 1 && copies(step, 2, 1);
+  if (isOwnArgument(program)) return false;
+  const looksLikeErrors = number === "2" && /^\/dev\/null$|err/i.test(step.value.text);
+  return looksLikeErrors || TAKE_NO_NUMBERS.has(program.name) || isFileReader(program);
 }
 
 function beforeOperator({ source }: Flow, visit: Visit, step: Step): Mistake | undefined {
-  const { redirect, value } = step;
-  const number = visit.words.find(
-    ({ word }) =>
-      /^[12]$/.test(word.text) &&
-      /^[ \t]+$/.test(source.slice({ start: spanOf(word).end, end: spanOf(redirect).start })),
-  );
-  if (
-    !number ||
-    number === visit.words[0] ||
-    redirect.fd !== undefined ||
-    redirect.variable ||
-    redirect.operator[0] !== ">"
-  )
-    return;
-  const { program } = visit;
+  const { redirect } = step;
+  if (redirect.fd !== undefined || redirect.variable || redirect.operator[0] !== ">") return;
+  const { start } = spanOf(redirect);
+  const number = visit.words.slice(1).findLast(({ word }) => spanOf(word).end <= start);
+  if (!number || !/^[12][ \t]+$/.test(source.slice({ start: spanOf(number.word).start, end: start }))) return;
+  if (!isMeantAsDescriptor(visit, step, number.text)) return;
   const isCertain = number.text === "2" && copies(step, 1, 1);
-  const repeatsStdout = visit.steps.some((other) => other !== step && other.fd === 1);
-  if (!isCertain && !(repeatsStdout && number.text === "2")) {
-    if (program && isOwnArgument(program)) return;
-    const takesNone = program && (TAKE_NO_NUMBERS.has(program.name) || isFileReader(program));
-    const looksLikeErrors = program && number.text === "2" && /^\/dev\/null$|err/i.test(value.text);
-    if (!takesNone && !looksLikeErrors) return;
-  }
   const effect = number.text === "2" ? `, and ${source.textOf(redirect)} acts on stdout, not stderr` : "";
   return {
     visit,
@@ -67,31 +58,43 @@ function insideAmpersand({ source }: Flow, visit: Visit): Mistake | undefined {
   if (redirect?.operator[0] !== ">") return;
   const gap = { start: spanOf(visit.node).end, end: spanOf(redirect).start };
   if (!/^[ \t]+$/.test(source.slice(gap))) return;
-  const written = source.textOf({ span: { start: gap.end, end: spanOf(next?.node ?? redirect).end } });
+  const written = source.textOf(next?.node ?? redirect);
+  const isOneOperator = /^>>?[^&]*$/.test(written);
   return {
     visit,
     at: { span: { start: gap.start - 1, end: spanOf(redirect).end } },
     message: `The & ends the command: ${commandName(coreOf(visit))} runs in the background, and ${written} applies to nothing.`,
-    advice: "Write &> without a space, or put the & last.",
-    edits: [replace({ span: gap }, "")],
+    advice: isOneOperator ? "Write &> without a space." : "Put the & last.",
+    edits: isOneOperator
+      ? [replace({ span: gap }, "")]
+      : [{ start: gap.start - 1, end: gap.end, text: "" }, append(next?.node ?? redirect, " &")],
   };
 }
 
-/** These do not even parse. */
+/** The spellings that do not even parse, each with what was meant. */
+const SPLIT_OPERATORS: readonly (readonly [RegExp, string])[] = [
+  [/([<>])[ \t]+(&[\d-])/g, "$1$2"],
+  [/([<>])[ \t]+([<>])[ \t]+\(/g, "$1 $2("],
+  [/([<>])[ \t]+(\1)/g, "$1$2"],
+  [/([<>])[ \t]+\(/g, "$1 $1("],
+];
+
 function insideOperator({ source, problem }: Flow): Mistake | undefined {
   if (!problem) return;
-  const { start } = source.spanOfLine(source.lineAt(problem.offset));
-  const before = /[<>]([ \t]+)$/.exec(source.slice({ start, end: problem.offset }));
-  const after = /^(?:&[\d-]|>|<|\()/.exec(source.bytes.slice(problem.offset, problem.offset + 2));
-  if (!before || !after) return;
-  const gap = { start: problem.offset - before[1].length, end: problem.offset };
-  return {
-    at: { span: { start: gap.start - 1, end: gap.end + after[0].length } },
-    message: "The space splits one operator in two, so the script stops here with a syntax error.",
-    advice: "Remove the space.",
-    edits: [replace({ span: gap }, after[0] === "(" ? ` ${before[0][0]}` : "")],
-    isCertain: after[0][0] === "&",
-  };
+  const line = source.spanOfLine(source.lineAt(problem.offset));
+  for (const [pattern, meant] of SPLIT_OPERATORS) {
+    for (const { 0: written, index } of source.slice(line).matchAll(pattern)) {
+      const span = { start: line.start + index, end: line.start + index + written.length };
+      if (problem.offset <= span.start || problem.offset >= span.end) continue;
+      return {
+        at: { span },
+        message: "The space splits one operator in two, so the script stops here with a syntax error.",
+        advice: "Write the operator in one piece.",
+        edits: [replace({ span }, written.replace(pattern, meant))],
+        isCertain: written.includes("&"),
+      };
+    }
+  }
 }
 
 export const rule: Rule = {

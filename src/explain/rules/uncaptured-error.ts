@@ -3,15 +3,29 @@ import { coreOf, isNull, nameOf, stagesOf, streamOf } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
 import { argumentsOf } from "../programs/arguments.ts";
 import { isSilent, PRINTERS } from "../programs/behaviour.ts";
-import { GREPS, isFileReader, scriptOf } from "../programs/files.ts";
+import { GREPS, inputsOf, isFileReader, scriptOf } from "../programs/files.ts";
 import { append, type Mistake, type Rule } from "../rule.ts";
 import { commandName, placeName } from "../wording.ts";
 
-const SYSTEM_ERROR =
-  /no such file|permission denied|command not found|not a directory|is a directory|file exists|no space left|not permitted|connection (?:refused|timed out|reset)|cannot (?:access|stat|open|create|remove)|could not resolve|read-only file system|directory not empty|not a git repo|resource busy/i;
+const SYSTEM_ERRORS = [
+  "no such file|permission denied|command not found|(?:not|is) a directory|file exists|no space left|not permitted",
+  "connection (?:refused|timed out|reset)|cannot (?:access|stat|open|create|remove)|could not resolve",
+  "read-only file system|directory not empty|not a git repo|resource busy",
+];
+const SYSTEM_ERROR = new RegExp(SYSTEM_ERRORS.join("|"), "i");
 
-/** Their stdout may well hold other programs' errors. */
 const SHOWS_LOGS = /^(?:journalctl|dmesg|docker|kubectl|strace|systemctl|logread|xargs|tee|tr)$/;
+
+/** Its stdout may well hold the errors of other programs. */
+function mayRelayErrors(program: Program): boolean {
+  const { name, args } = program;
+  if (name === "" || PRINTERS.has(name) || SHOWS_LOGS.test(name)) return true;
+  if (args.some(({ text }) => /log|2>&1/.test(text))) return true;
+  const inputs = inputsOf(program);
+  const isLogLike = ({ text, isLiteral }: Value): boolean =>
+    !isLiteral || /err|out|result|report|message|\.txt/i.test(text);
+  return isFileReader(program) && (inputs.length === 0 || inputs.some(isLogLike));
+}
 
 function reportsOnStderr(program: Program): boolean {
   const { name, args } = program;
@@ -32,13 +46,7 @@ function culpritFor(flow: Flow, producer: Visit, sink: Target | undefined, sough
   if (streamOf(actor, 2).kind === "unknown") return undefined;
   if (reportsOnStderr(program)) return actor;
   if (isSilent(program) && !GREPS.has(program.name)) return /[a-z]{2}/i.test(sought) ? actor : undefined;
-  const isRelay =
-    isFileReader(program) ||
-    PRINTERS.has(program.name) ||
-    SHOWS_LOGS.test(program.name) ||
-    program.name === "" ||
-    program.args.some(({ text }) => /log|2>&1/.test(text));
-  return !isRelay && SYSTEM_ERROR.test(sought.replaceAll("\\", "")) ? actor : undefined;
+  return !mayRelayErrors(program) && SYSTEM_ERROR.test(sought.replaceAll("\\", "")) ? actor : undefined;
 }
 
 function describe(visit: Visit, sought: Value, culprit: Visit): Mistake {

@@ -1,81 +1,100 @@
-import type { Visit } from "../flow/model.ts";
-import { areAlternatives, isExec, isOrdinary, isWithin, lineageOf, nameOf } from "../flow/queries.ts";
+import type { Target, Visit } from "../flow/model.ts";
+import { areAlternatives, areUnrelated, isExec, isOrdinary, isWithin, lineageOf, nameOf } from "../flow/queries.ts";
 import { isEndless } from "../programs/behaviour.ts";
+import { BUILTINS } from "../programs/builtins.ts";
 import { type FileUse, filesProbablyReadBy, filesWrittenBy, useOf } from "../programs/files.ts";
-import { prepend, type Rule } from "../rule.ts";
+import { append, type Mistake, prepend, type Rule } from "../rule.ts";
 import { commandName } from "../wording.ts";
 
-/** The part of the script that writes on while the shell goes ahead. */
-function detachedPartOf(visit: Visit): Visit | undefined {
-  return lineageOf(visit).find(({ role, node, before }) => {
-    const input = before.get(0);
-    const isFed = role === "process" && input?.kind === "pipe" && input.pipe.reader?.node === node;
-    return isFed || node.kind === "background";
-  });
+interface Pending {
+  readonly writer: Visit;
+  /** The job or the `>(…)` that goes on while the shell goes ahead. */
+  readonly part: Visit;
+  /** The command that starts it. */
+  readonly owner: Visit;
+}
+
+function isDetached({ role, node, before }: Visit): boolean {
+  const input = before.get(0);
+  return (
+    node.kind === "background" || (role === "process" && input?.kind === "pipe" && input.pipe.reader?.node === node)
+  );
+}
+
+function pendingFor(writer: Visit): Pending | undefined {
+  const part = lineageOf(writer).find(isDetached);
+  const owner = part?.role === "process" ? part.parent : part;
+  return part && owner && !isExec(owner) ? { writer, part, owner } : undefined;
 }
 
 function filesNeededBy(visit: Visit): FileUse[] {
   const { program, node, words } = visit;
-  if (program && isEndless(program)) return [];
-  const isTest = node.kind === "conditional" || /^(?:test|\[)$/.test(nameOf(visit));
-  if (isTest)
-    return words
-      .filter((_, index) => words[index - 1]?.text === "-s" || node.kind === "conditional")
-      .map((word) => useOf(visit, word));
+  if (program && (isEndless(program) || /wait|poll|watch/.test(program.name))) return [];
+  if (node.kind === "conditional") return words.map((word) => useOf(visit, word));
+  if (/^(?:test|\[)$/.test(nameOf(visit)))
+    return words.filter((_, index) => words[index - 1]?.text === "-s").map((word) => useOf(visit, word));
   return nameOf(visit) === "cp" ? words.slice(1, -1).map((word) => useOf(visit, word)) : filesProbablyReadBy(visit);
+}
+
+/** Any way of waiting is taken on trust, and so is a loop that looks again and again. */
+function mayWait(visit: Visit): boolean {
+  return /^(?:wait|sleep|flock|fg|kill)$/.test(nameOf(visit)) || visit.node.kind === "while" || visit.isOpaque === true;
+}
+
+/** A pipe or a capture that the writer holds too is read to its end, and that waits for the writer. */
+function isAwaited({ writer, part }: Pending, reader: Visit): boolean {
+  const feederOf = (held: Target): Visit | undefined => {
+    if (held.kind === "capture") return held.owner;
+    return held.kind === "pipe" && held.end === "write" && held.pipe.kind === "pipeline" ? held.pipe.writer : undefined;
+  };
+  return [...writer.streams.values()]
+    .map(feederOf)
+    .some((feeder) => feeder && isWithin(part, feeder) && !isWithin(reader, feeder));
+}
+
+/** A program's redirections are made in its own process, so the shell cannot wait for a `>(…)` among them. */
+function remedy({ part, owner }: Pending, reader: Visit): Pick<Mistake, "advice" | "edits"> {
+  if (owner.role === "stage")
+    return { advice: "Write the file in a stage of the pipeline, which the shell waits for." };
+  const statement = lineageOf(reader).findLast(({ index }) => index >= owner.end) ?? reader;
+  const wait = prepend(statement.node, "wait $!; ");
+  const isRedirection = owner.steps.some(({ value }) => value.pipe?.reader === part);
+  if (!isRedirection || !owner.program || BUILTINS.has(nameOf(owner)))
+    return { advice: "Wait for it first.", edits: [wait] };
+  return {
+    advice: "Redirect a group, since wait knows nothing of a >(...) on a program, and wait for it.",
+    edits: [prepend(owner.node, "{ "), append(owner.words[owner.words.length - 1].word, "; }"), wait],
+  };
 }
 
 export const rule: Rule = {
   name: "unfinished-writer",
   severity: "warning",
   summary: "A file is read while a process substitution or a job may still be writing it",
-  *find({ visits, source }) {
-    const pending = new Map<string, { writer: Visit; part: Visit }>();
-    for (const visit of visits) {
-      // Any way of waiting is taken on trust, and so is a loop that looks again and again.
-      if (/^(?:wait|sleep|flock|fg|kill)$/.test(nameOf(visit)) || visit.node.kind === "while" || visit.isOpaque) {
-        for (const [key, { part }] of pending)
-          if (
-            !isWithin(visit, part.role === "process" ? (part.parent ?? part) : part) &&
-            !(visit.node.kind === "while" && visit.parent?.node.kind === "redirected" && part.role === "process")
-          )
-            pending.delete(key);
-      }
+  *find(flow) {
+    const pending = new Map<string, Pending>();
+    for (const visit of flow.visits) {
+      if (mayWait(visit)) for (const [key, { owner }] of pending) if (!isWithin(visit, owner)) pending.delete(key);
       for (const { key, name } of pending.size > 0 ? filesNeededBy(visit) : []) {
-        const { writer, part } = pending.get(key) ?? {};
-        const owner = part?.role === "process" ? part.parent : part;
-        if (!writer || !part || !owner || isWithin(visit, owner) || areAlternatives(owner, visit) || isExec(owner))
+        const found = pending.get(key);
+        if (!found || isWithin(visit, found.owner) || areAlternatives(found.owner, visit) || isAwaited(found, visit))
           continue;
-        // A pipe or a capture that the writer holds too is read to its end, which waits for the writer.
-        const isAwaited = [...writer.streams.values()].some((held) =>
-          held.kind === "capture"
-            ? !isWithin(visit, held.owner)
-            : held.kind === "pipe" &&
-              held.end === "write" &&
-              held.pipe.kind === "pipeline" &&
-              held.pipe.writer &&
-              isWithin(part, held.pipe.writer) &&
-              !isWithin(visit, held.pipe.writer),
-        );
-        if (
-          isAwaited ||
-          lineageOf(visit).some(({ role }) => role === "uncalled") !==
-            lineageOf(part).some(({ role }) => role === "uncalled")
-        )
-          continue;
+        if (areUnrelated(found.owner, visit)) continue;
         pending.delete(key);
-        const statement = lineageOf(visit).findLast((outer) => outer.index >= owner.end) ?? visit;
+        const what = found.part.role === "process" ? ">(...)" : "background job";
         yield {
           visit,
           at: name.word,
-          message: `${name.text} may be empty or incomplete here: the shell does not wait for the ${part.role === "process" ? ">(...)" : "background job"} on line ${source.lineOf(writer.node)}, in which ${commandName(writer)} writes it.`,
-          advice: "Wait for it first.",
-          edits: [prepend(statement.node, "wait $!; ")],
+          message:
+            `${name.text} may be empty or incomplete here: the shell does not wait for the ${what} on line ` +
+            `${flow.source.lineOf(found.writer.node)}, in which ${commandName(found.writer)} writes it.`,
+          ...remedy(found, visit),
         };
       }
-      const written = filesWrittenBy(visit).filter(({ key }) => isOrdinary(key));
-      const part = written.length > 0 ? detachedPartOf(visit) : undefined;
-      for (const { key } of written) if (part) pending.set(key, { writer: visit, part });
+      for (const { key } of filesWrittenBy(visit)) {
+        const started = isOrdinary(flow, key) ? pendingFor(visit) : undefined;
+        if (started) pending.set(key, started);
+      }
     }
   },
 };

@@ -1,0 +1,102 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { findMistakes, fix } from "../../src/explain/check.ts";
+import { follow } from "../../src/explain/flow/follow.ts";
+import { applyEdits } from "../../src/explain/rule.ts";
+import { RULES } from "../../src/explain/rules/index.ts";
+import { ROOT } from "../support/machine.ts";
+import { markedScripts } from "./marked.ts";
+
+const rulesIn = (script: string): string[] => findMistakes(follow(script)).map(({ finding }) => finding.rule);
+
+describe.for(["mistakes.txt", "spellings.txt"])("%s", (file) => {
+  const scripts = markedScripts(file);
+  const mistakes = scripts.filter(({ isMistake }) => isMistake);
+
+  test("each mistake is reported", () => {
+    expect(mistakes.length).toBeGreaterThan(30);
+    expect(mistakes.filter(({ script, rule }) => !rulesIn(script).some((found) => found === (rule ?? found)))).toEqual(
+      [],
+    );
+  });
+
+  test("each look-alike is left alone", () => {
+    expect(scripts.filter(({ script, isMistake }) => !isMistake && rulesIn(script).length > 0)).toEqual([]);
+  });
+
+  test("a group, a function or a branch around a script changes no verdict", () => {
+    const plain = scripts.filter(
+      ({ script }) =>
+        !script.startsWith("#!") && !follow(script).problem && !rulesIn(script).includes("unclosed-document"),
+    );
+    const changed = plain.flatMap(({ script }) =>
+      [
+        `{\n${script}\n}`,
+        `main() {\n${script}\n}\nmain "$@"`,
+        `main() {\n${script}\n}`,
+        `if [ "$go" ]; then\n${script}\nfi`,
+      ].filter((wrapped) => rulesIn(wrapped).join() !== rulesIn(script).join()),
+    );
+    expect(changed).toEqual([]);
+  });
+
+  test("each corrected line parses, and has one mistake of that kind less", () => {
+    const uncured = mistakes.flatMap(({ script }) =>
+      findMistakes(follow(script)).flatMap(({ finding: { rule }, edits }) => {
+        const corrected = applyEdits(script, edits);
+        const count = (text: string): number => rulesIn(text).filter((each) => each === rule).length;
+        return edits.length > 0 && (follow(corrected).problem || count(corrected) >= count(script)) ? [corrected] : [];
+      }),
+    );
+    expect(uncured).toEqual([]);
+  });
+
+  test("fixing leaves nothing to fix, and no look-alike is touched", () => {
+    for (const { script, isMistake } of scripts) {
+      const { flow } = fix(follow(script));
+      expect(fix(flow).count, script).toBe(0);
+      if (!isMistake) expect(flow.source.bytes).toBe(script);
+    }
+  });
+});
+
+test.for([
+  ["seq 5 2>&1>log", "seq 5 >log 2>&1"],
+  ["2>&1 >log make", ">log 2>&1 make"],
+  ["make 2>&1 \\\n  >log", "make \\\n  >log 2>&1"],
+  ["make&>/dev/stdout", "make 2>&1"],
+  ["x=`make >log 2>log; echo \\$?`", "x=`make >log 2>&1; echo \\$?`"],
+  ["make 2> &1 >log; make 2> &1 >log", "make >log 2>&1; make >log 2>&1"],
+  ["#!/bin/sh\nmake&>log; make|&cat", "#!/bin/sh\nmake>log 2>&1; make 2>&1 |cat"],
+  ["make 2>&1 >/dev/null", "make 2>&1 >/dev/null"],
+  ["sh -c 'make >log 2>log'", "sh -c 'make >log 2>log'"],
+  ['f() { make >"$1" 2>"$2"; }; f a a; f a b', 'f() { make >"$1" 2>"$2"; }; f a a; f a b'],
+  ['f() { make >"$1" 2>"$2"; }; f a a', 'f() { make >"$1" 2>"$2"; }; f a a'],
+  ['log=a; make >a 2>"$log"', 'log=a; make >a 2>"$log"'],
+  ["make >log 2>log # fdsh-disable", "make >log 2>log # fdsh-disable"],
+])("--fix on %j", ([script, expected]) => {
+  expect(fix(follow(script)).flow.source.bytes).toBe(expected);
+});
+
+test.for([
+  ["a >l 2>l # fdsh-disable opened-twice\nb >m 2>m", [2]],
+  ["#!/bin/bash\n# fdsh-disable opened-twice\n\n# why\na >l 2>l\nb >m 2>m", [6]],
+  ["# fdsh-disable redirect-order, opened-twice -- on purpose\nf() {\n  a >l 2>l\n  a 2>&1 >m\n}\nb >m 2>m", [6]],
+  ["# fdsh-disable redirect-order\na >l 2>l", [2]],
+  ["a >l 2>l \\\n  x # fdsh-disable", []],
+  ["a >l 2>l\nb >m 2>m\n# fdsh-disable-file opened-twice", []],
+  ["echo ' # fdsh-disable' >l 2>l", [1]],
+  ["cat <<E\n# fdsh-disable-file\nE\na >l 2>l", [4]],
+  ["x=$(\n  # fdsh-disable\n  a >l 2>l\n  b\n)", []],
+] as const)("comments that disable: %j", ([script, lines]) => {
+  expect(findMistakes(follow(script)).map(({ finding }) => finding.line)).toEqual(lines);
+});
+
+test("the manual has an entry for each rule, whose examples are judged as it says", () => {
+  const page = readFileSync(join(ROOT, "docs/rules.md"), "latin1");
+  const entries = [...page.matchAll(/^### (\S+)\n.*?^# wrong\n(.*?)^# right\n(.*?)^```/gms)];
+  expect(entries.map(([, name, wrong, right]) => [name, rulesIn(wrong), rulesIn(right)])).toEqual(
+    RULES.map(({ name }) => [name, [name], []]),
+  );
+});
