@@ -86,7 +86,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
   if (control) control.signal = (signal) => (STOPPING.includes(signal) ? end(signal) : tree.signal(signal));
   const witness = new KeyboardWitness();
   // A script that calls the builtin in a loop should not pay for a second process each time.
-  if (run.standsAlone) witness.start();
+  if (run.standsAlone || options.pty) witness.start();
   run.onSignal = (signal) => void (witness.saw(signal) || passOn(subshell, signal));
   plan.display.onClosed = (stream) => {
     pump.drop(stream);
