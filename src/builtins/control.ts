@@ -55,10 +55,10 @@ export const leaveLoop: Builtin = (shell, args, name) => {
 export const shift: Builtin = (shell, args, name) => {
   const count = numericArgument(shell, args, name, 1);
   if (count === undefined) return 1;
-  if (count < 0 || count > shell.positional.length) {
+  if (count < 0 || count > shell.unshifted.length - shell.shifts) {
     const isReported = count < 0 || shell.options.shift_verbose;
     throw new BuiltinError(isReported ? `${args.length > 0 ? `${args[0]}: ` : ""}shift count out of range` : "");
   }
-  shell.positional = shell.positional.slice(Number(count));
+  shell.shifts += Number(count);
   return 0;
 };

@@ -10,6 +10,7 @@ import { say } from "../shell/diagnostics.ts";
 import { NORMAL } from "../shell/flow.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
+import { watchSignals } from "../shell/signals.ts";
 import { runPendingTraps } from "../shell/traps.ts";
 import { nameOf } from "../state/names.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
@@ -85,12 +86,16 @@ function store(shell: Shell, { text, escaped }: InputRecord, names: readonly str
 function prepareTerminal(shell: Shell, file: KernelFile, flags: Flags): (() => void) | undefined {
   if (file.kind !== "device" || !isTerminal(file.fd)) return undefined;
   const byKey = flags.has("n") || flags.has("N") || delimiterFrom(flags.values.d) !== "\n";
-  const restore =
-    byKey || flags.has("s")
-      ? shell.runtime.borrowTerminal(setInputMode(file.fd, { byKey, silent: flags.has("s") }))
-      : undefined;
+  const silent = flags.has("s");
+  // While a signal is watched it does not end the process before the terminal has been put back.
+  const undo =
+    byKey || silent
+      ? [watchSignals(shell, () => {}), shell.runtime.borrowTerminal(setInputMode(file.fd, { byKey, silent }))]
+      : [];
   say(shell, flags.values.p ?? "");
-  return restore;
+  return () => {
+    for (const step of undo.toReversed()) step();
+  };
 }
 
 export const read: Builtin = (shell, names) => {

@@ -55,12 +55,13 @@ function resume(shell: Shell, stateSlot: number): Eventually<number> {
 }
 
 function start(shell: Shell, args: readonly string[]): Eventually<number> {
+  shell.update({ name: "fdsh" });
   // These come first, so that a failure to find the others can be reported.
   adoptDescriptors(shell, [0, 1, 2]);
   adoptDescriptors(shell, inheritedDescriptors());
   prepareToWait();
   shell.umask = processUmask();
-  shell.update({ name: "fdsh" });
+
   shell.scriptInput = shell.table.get(0);
   if (wasHangupIgnored()) shell.traps = shell.traps.with(Signal.SIGHUP, "");
   takeOverSignals(shell);

@@ -15,6 +15,9 @@ export interface Context {
   readonly variables: Variables;
   readonly options: Options;
   readonly positional: readonly string[];
+  /** The same without a copy: `$1` is `unshifted[shifts]`. */
+  readonly unshifted: readonly string[];
+  readonly shifts: number;
   readonly separators: Separators;
   readonly utf8: boolean;
   readonly collation: Collation;

@@ -29,10 +29,10 @@ export type Found = string | Items | undefined;
 
 function compileLookup({ name, subscript }: Parameter): Expander<Found> {
   if (name === "@" || name === "*") return ({ positional }) => new Items(positional, name === "*");
-  if (name === "#") return ({ positional }) => String(positional.length);
+  if (name === "#") return ({ unshifted, shifts }) => String(unshifted.length - shifts);
   if (!isIdentifier(name)) {
     const index = Number(name) - 1;
-    if (index >= 0) return ({ positional }) => positional[index];
+    if (index >= 0) return ({ unshifted, shifts }) => unshifted[index + shifts];
     return (context) => context.specialParameter(index === -1 ? "0" : name);
   }
   const variable = nameOf(name);

@@ -1,8 +1,8 @@
 import { ShellError } from "../base/errors.ts";
-import { after, type Eventually, ensuring, perform } from "../base/eventually.ts";
+import { after, type Eventually, ensuring, perform, type Steps, wait } from "../base/eventually.ts";
 import { checkValueSize, valueTooLarge } from "../base/limits.ts";
 import { Capture } from "../descriptors/capture.ts";
-import { readThrough } from "../descriptors/input.ts";
+import { readSome } from "../descriptors/input.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import type { CommandSubstitution } from "../expand/context.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
@@ -27,13 +27,15 @@ function compileFileRead({ commands }: List): Run | undefined {
   const [{ operator, fd = 0, variable } = { operator: "" }] = only.redirects;
   if (only.redirects.length !== 1 || operator !== "<" || fd !== 0 || variable) return undefined;
   const redirect = compileRedirections(only.redirects);
-  const copy = (shell: Shell): Eventually<number> => {
+  function* copy(shell: Shell): Steps<number> {
     const [input, output] = [shell.table.get(0)?.inKernel(), shell.table.get(1)];
-    return after(input && perform(readThrough(input, shell, "", "command substitution")), (text) =>
-      after(typeof text === "string" && output?.write(text, shell), () => 0),
-    );
-  };
-  return (shell) => redirect(shell, () => copy(shell), "last");
+    while (input && output) {
+      const text = yield* readSome(input, shell, "");
+      if (typeof text === "number" || text === "" || (yield* wait(output.write(text, shell))) !== 0) break;
+    }
+    return 0;
+  }
+  return (shell) => redirect(shell, () => perform(copy(shell)), "last");
 }
 
 function bodyOf(shell: Shell, part: CommandSubstitution): List | undefined {

@@ -1,10 +1,8 @@
 /** Shell code that may outlive the script, and so needs a process of its own. */
 import { fromText } from "../base/bytes.ts";
-import { ShellError } from "../base/errors.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import type { Command, Simple } from "../syntax/tree.ts";
-import { describeErrno } from "../sys/errno.ts";
 import { close, memoryFile } from "../sys/files.ts";
 import { kindOf } from "../sys/metadata.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
@@ -12,7 +10,7 @@ import { packStrings, spawn } from "../sys/spawn.ts";
 import { compileArguments } from "./arguments.ts";
 import { compileOnce, wordsOf } from "./compile.ts";
 import { Process } from "./jobs.ts";
-import { adoptChild, commandForFdsh, launchFrom } from "./launch.ts";
+import { adoptChild, commandForFdsh, forkFailure, launchFrom } from "./launch.ts";
 import { findProgram } from "./lookup.ts";
 import { compileOperation } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
@@ -81,7 +79,7 @@ export function spawnCopy(shell: Shell, command: Command): number {
     shell.runtime.startups.delete(startup);
   });
   shell.runtime.startups.add(startup);
-  if (pid < 0) throw new ShellError(`fork: ${describeErrno(pid)}`, "line", 126);
+  if (pid < 0) throw forkFailure(pid);
   return pid;
 }
 

@@ -7,7 +7,7 @@ import { Interrupted, steadfast } from "../descriptors/waiting.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { showBound } from "../syntax/bound.ts";
 import type { SyntaxProblem } from "../syntax/problem.ts";
-import { Errno } from "../sys/errno.ts";
+import { describeErrno, Errno } from "../sys/errno.ts";
 import { Signal } from "../sys/signals.ts";
 import { ABORT, EXIT, exitWith } from "./flow.ts";
 import type { Shell } from "./shell.ts";
@@ -39,7 +39,11 @@ export function complain(shell: Shell, message: string): void {
 const [LONGEST_QUOTED_LINE, EXCERPT] = [4096, 80];
 
 /** `origin` says which text the lines are counted in, such as "eval". */
-export function reportSyntaxProblem(shell: Shell, { message, place }: SyntaxProblem, origin?: string): void {
+export function reportSyntaxProblem(
+  shell: Shell,
+  { message, place, carriageReturnLine }: SyntaxProblem,
+  origin?: string,
+): void {
   const prefix = `${scriptName(shell)}: ${origin ? `${origin}: ` : ""}line ${place?.line ?? shell.line}: `;
   let text = `${prefix}${message}\n`;
   if (place?.text && !message.endsWith("end of file")) {
@@ -48,9 +52,9 @@ export function reportSyntaxProblem(shell: Shell, { message, place }: SyntaxProb
     const before = line.slice(0, place.column - start).split("\t");
     const indent = before.map((piece) => " ".repeat(countChars(piece, true))).join("\t");
     text += `${prefix}\`${line}'\n${prefix} ${indent}^\n`;
-    if (place.text.endsWith("\r"))
-      text += `${prefix}this line ends with a carriage return, and others in the file do not\n`;
   }
+  if (carriageReturnLine)
+    text += `${prefix}line ${carriageReturnLine} ends with a carriage return, and others in the file do not\n`;
   say(shell, text);
 }
 
@@ -59,6 +63,12 @@ export function asShellError(error: unknown): ShellError {
   if (error instanceof RangeError && error.message.includes("call stack"))
     return limitError("maximum nesting depth exceeded");
   if (error instanceof RangeError && error.message.includes("string length")) return valueTooLarge("expansion");
+  if (error instanceof Error && "syscall" in error && "errno" in error)
+    return new ShellError(
+      `${"path" in error ? fromText(String(error.path)) : error.syscall}: ${describeErrno(Number(error.errno))}`,
+      "shell",
+      2,
+    );
   return new ShellError(
     `internal error: ${fromText(error instanceof Error ? error.message : String(error))}`,
     "shell",

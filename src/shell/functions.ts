@@ -124,7 +124,7 @@ export function callFunction(
   args: readonly string[],
   lastArgument = "",
 ): Eventually<number> {
-  const { variables, positional, frame, loopDepth, line, facts } = shell;
+  const { variables, unshifted, shifts, frame, loopDepth, line, facts } = shell;
   const { name } = called.definition;
   const { functionDepth } = variables;
   const pause = descend(shell, name, Number(variables.get(FUNCNEST)?.value));
@@ -146,7 +146,8 @@ export function callFunction(
     if (resumesOptions) shell.update({ optionOffset: facts.optionOffset });
     variables.functionDepth = functionDepth;
     shell.frame = frame;
-    shell.positional = positional;
+    shell.unshifted = unshifted;
+    shell.shifts = shifts;
     shell.loopDepth = loopDepth;
     shell.line = line;
     shell.lastArgument = lastArgument;

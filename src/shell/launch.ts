@@ -1,10 +1,12 @@
 /** From a shell's state to what a new program inherits. */
 import { fromText } from "../base/bytes.ts";
+import { ShellError } from "../base/errors.ts";
 import { forgetLookahead } from "../descriptors/input.ts";
 import { contentsOf } from "../expand/access.ts";
 import { ARRAY, DYNAMIC, EXPORTED, type Variable } from "../state/variables.ts";
 import { printExportedFunction } from "../syntax/print.ts";
 import { type Ending, whenEnded } from "../sys/children.ts";
+import { describeErrno } from "../sys/errno.ts";
 import { Signal } from "../sys/signals.ts";
 import { type Launch, packStrings } from "../sys/spawn.ts";
 import { Process } from "./jobs.ts";
@@ -61,6 +63,10 @@ export function launchFrom(
 /** The arguments that start fdsh anew. After `--`, Node takes none of them for its own. */
 export function commandForFdsh({ runtime }: Shell, args: readonly string[]): string[] {
   return [fromText(process.execPath), "--", fromText(runtime.host.program), ...args];
+}
+
+export function forkFailure(error: number): ShellError {
+  return new ShellError(`fork: ${describeErrno(error)}`, "shell", 254);
 }
 
 export function adoptChild(shell: Shell, pid: number): Process {

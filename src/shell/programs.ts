@@ -14,10 +14,10 @@ import { exitWith } from "./flow.ts";
 import { processFolder } from "./folders.ts";
 import { callFunction } from "./functions.ts";
 import { reportDeath } from "./jobs.ts";
-import { adoptChild, commandForFdsh, environmentOf, launchFrom } from "./launch.ts";
+import { adoptChild, commandForFdsh, environmentOf, forkFailure, launchFrom } from "./launch.ts";
 import { findProgram, isExecutable } from "./lookup.ts";
 import type { Shell } from "./shell.ts";
-import { awaitForeground } from "./signals.ts";
+import { awaitForeground, heedEarlierSignals } from "./signals.ts";
 import { foreground, runToEnd } from "./subshell.ts";
 import { NO_TRAPS } from "./traps.ts";
 
@@ -43,8 +43,7 @@ function firstBytes(shell: Shell, path: string): string {
 export function failureToRun(shell: Shell, path: string, error: number): ShellError {
   const kind = kindOf(shell.folder.fd, path);
   const failure = (reason: string, status = 126) => new ShellError(`${path}: ${reason}`, "command", status);
-  if (error === -Errno.EAGAIN || error === -Errno.ENOMEM)
-    return new ShellError(`fork: ${describeErrno(error)}`, "line", 126);
+  if (error === -Errno.EAGAIN || error === -Errno.ENOMEM) return forkFailure(error);
   if (kind === "folder") return failure(describeErrno(Errno.EISDIR));
   if (error === -Errno.ENOEXEC) return failure(`cannot execute binary file: ${describeErrno(error)}`);
   if (error === -Errno.ENOENT && kind && /^#![^\n]*\r/.test(firstBytes(shell, path)))
@@ -147,7 +146,7 @@ function start(
 }
 
 export function runProgram(shell: Shell, argv: string[], options: ProgramOptions = {}): Eventually<number> {
-  const ready = shell.onLaunch ? undefined : shell.runtime.jobsStarted();
+  const ready = shell.onLaunch ? undefined : after(shell.runtime.jobsStarted(), () => heedEarlierSignals(shell));
   return catching(
     () => after(ready, () => start(shell, argv, options)),
     (error) => recover(shell, error),

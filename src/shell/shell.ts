@@ -66,7 +66,9 @@ export class Shell implements Context, Place, Waiter {
   readonly knownPrograms: SharedMap<{ readonly path: string; readonly hits: number }>;
   facts: Facts;
   options: Options;
-  positional: readonly string[];
+  /** `shift` only counts, so that a loop over many arguments does not copy them on each turn. */
+  unshifted: readonly string[];
+  shifts: number;
   umask: number;
   limits: Limits;
   traps: Traps;
@@ -147,7 +149,8 @@ export class Shell implements Context, Place, Waiter {
     this.knownPrograms = parent?.knownPrograms.fork() ?? new SharedMap();
     this.facts = parent?.facts ?? INITIAL_FACTS;
     this.options = parent?.options ?? DEFAULT_OPTIONS;
-    this.positional = parent?.positional ?? [];
+    this.unshifted = parent?.unshifted ?? [];
+    this.shifts = parent?.shifts ?? 0;
     this.umask = parent?.umask ?? 0o022;
     this.limits = parent?.limits ?? new Map();
     this.traps = parent ? trapsOfSubshell(parent) : NO_TRAPS;
@@ -187,6 +190,16 @@ export class Shell implements Context, Place, Waiter {
 
   update(facts: Partial<Facts>): void {
     this.facts = { ...this.facts, ...facts };
+  }
+
+  get positional(): readonly string[] {
+    if (this.shifts > 0) this.positional = this.unshifted.slice(this.shifts);
+    return this.unshifted;
+  }
+
+  set positional(args: readonly string[]) {
+    this.unshifted = args;
+    this.shifts = 0;
   }
 
   get folder(): KernelFile {

@@ -5,6 +5,7 @@ import {
   canListenTo,
   type Disposition,
   HIGHEST_SIGNAL,
+  hasUnseenEvents,
   isFatalByDefault,
   Signal,
   setDisposition,
@@ -53,6 +54,12 @@ export function dieOfPendingSignal(shell: Shell): boolean {
 
 export function stopIfKilled(shell: Shell): void {
   if (dieOfPendingSignal(shell)) throw new Interrupted();
+}
+
+/** A program that starts after Ctrl-C never hears of it, and would seem to have survived it. */
+export function heedEarlierSignals(shell: Shell): Promise<void> | undefined {
+  if (!shell.runtime.host.ownsProcess || !hasUnseenEvents()) return undefined;
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve))).then(() => shell.attend());
 }
 
 const LONGEST_SIGNAL_DELAY_MS = 25;

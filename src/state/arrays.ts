@@ -1,13 +1,17 @@
 /** A bash array: sparse in principle, and stored as a plain list for as long as it has no gap. */
 export class IndexedArray {
+  /** Elements added or removed before the last one. They are merged in together, since each would move all the rest. */
+  private changes: Map<number, string | undefined> | undefined;
+  private growth = 0;
+
   constructor(
-    private readonly items: string[] = [],
+    private items: string[] = [],
     /** Ascending, one for each item. Undefined while the indices are 0, 1, 2 and so on. */
     private indices?: number[],
   ) {}
 
   get size(): number {
-    return this.items.length;
+    return this.items.length + this.growth;
   }
 
   /** One past the highest index. */
@@ -17,6 +21,55 @@ export class IndexedArray {
 
   /** How many items have a lower index than this. */
   position(index: number): number {
+    this.merge();
+    return this.search(index);
+  }
+
+  get(index: number): string | undefined {
+    if (!this.indices) return this.items[index];
+    if (this.changes?.has(index)) return this.changes.get(index);
+    const position = this.search(index);
+    return this.indices[position] === index ? this.items[position] : undefined;
+  }
+
+  set(index: number, value: string): void {
+    if (!this.indices && index <= this.items.length) {
+      this.items[index] = value;
+      return;
+    }
+    this.indices ??= this.items.map((_, position) => position);
+    const position = this.search(index);
+    if (position === this.items.length) this.indices.push(index);
+    if (this.indices[position] === index && !this.changes?.has(index)) this.items[position] = value;
+    else this.change(index, value);
+  }
+
+  delete(index: number): void {
+    if (this.get(index) === undefined) return;
+    if (index < this.end - 1) this.change(index, undefined);
+    else {
+      this.merge();
+      this.indices?.pop();
+      this.items.pop();
+    }
+  }
+
+  keys(): string[] {
+    this.merge();
+    return this.indices?.map(String) ?? this.items.map((_, index) => String(index));
+  }
+
+  values(): readonly string[] {
+    this.merge();
+    return this.items;
+  }
+
+  copy(): IndexedArray {
+    this.merge();
+    return new IndexedArray(this.items.slice(), this.indices?.slice());
+  }
+
+  private search(index: number): number {
     const { indices } = this;
     if (!indices) return Math.min(index, this.items.length);
     let [low, high] = [0, indices.length];
@@ -28,44 +81,30 @@ export class IndexedArray {
     return low;
   }
 
-  get(index: number): string | undefined {
-    if (!this.indices) return this.items[index];
-    const position = this.position(index);
-    return this.indices[position] === index ? this.items[position] : undefined;
-  }
-
-  set(index: number, value: string): void {
-    if (!this.indices && index <= this.items.length) {
-      this.items[index] = value;
-      return;
-    }
+  private change(index: number, value: string | undefined): void {
+    this.growth += Number(value !== undefined) - Number(this.get(index) !== undefined);
     this.indices ??= this.items.map((_, position) => position);
-    const position = this.position(index);
-    if (this.indices[position] === index) this.items[position] = value;
-    else {
-      this.indices.splice(position, 0, index);
-      this.items.splice(position, 0, value);
+    this.changes ??= new Map();
+    if (this.changes.set(index, value).size > this.items.length / 2) this.merge();
+  }
+
+  private merge(): void {
+    if (!this.changes) return;
+    const { changes, items, indices = [] } = this;
+    const [mergedItems, mergedIndices]: [string[], number[]] = [[], []];
+    let position = 0;
+    for (const index of [...Float64Array.from(changes.keys()).sort(), Infinity]) {
+      for (; indices[position] < index; position++) {
+        mergedIndices.push(indices[position]);
+        mergedItems.push(items[position]);
+      }
+      if (indices[position] === index) position++;
+      const value = changes.get(index);
+      if (value === undefined) continue;
+      mergedIndices.push(index);
+      mergedItems.push(value);
     }
-  }
-
-  delete(index: number): void {
-    if (this.get(index) === undefined) return;
-    const position = this.position(index);
-    if (position < this.items.length - 1) this.indices ??= this.items.map((_, each) => each);
-    this.indices?.splice(position, 1);
-    this.items.splice(position, 1);
-  }
-
-  keys(): string[] {
-    return this.indices?.map(String) ?? this.items.map((_, index) => String(index));
-  }
-
-  values(): readonly string[] {
-    return this.items;
-  }
-
-  copy(): IndexedArray {
-    return new IndexedArray(this.items.slice(), this.indices?.slice());
+    [this.items, this.indices, this.changes, this.growth] = [mergedItems, mergedIndices, undefined, 0];
   }
 }
 

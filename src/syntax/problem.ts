@@ -3,6 +3,8 @@ import { LIMITS } from "../base/limits.ts";
 
 /** A syntax error, in bash's words. */
 export class SyntaxProblem {
+  /** A line of the faulty command that ends in a carriage return, which is then the likely cause. */
+  carriageReturnLine?: number;
   /** Filled in by the reader, which knows where the text stands in the script. */
   place?: { readonly line: number; readonly column: number; readonly text: string };
 

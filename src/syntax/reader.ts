@@ -223,6 +223,8 @@ export class ScriptReader {
     const isPastEnd = problem.message.endsWith("end of file") && !text.endsWith("\n");
     const line = new Lines(text, this.line, start).at(offset) + (isPastEnd ? 1 : 0);
     problem.place = { line, column: offset - lineStart, text: text.slice(lineStart).split("\n", 1)[0] };
+    const carriageReturn = text.indexOf("\r\n", problem.place.text.endsWith("\r") ? lineStart : start);
+    if (carriageReturn >= 0) problem.carriageReturnLine = new Lines(text, this.line, start).at(carriageReturn);
     problem.offset = this.consumed + offset - start;
     this.advance(this.text.length);
     return problem;

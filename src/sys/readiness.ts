@@ -34,6 +34,7 @@ const request = new Int32Array(EVENT_WORDS);
 const reported = new Int32Array(EVENT_WORDS * BATCH);
 let set = -1;
 let dispatchPlanned = false;
+let hasHeldBack = false;
 
 /** Call early: a script that has used up its descriptors must still be able to wait. May return an error. */
 export function prepareToWait(watch: LoopWatch = watchWithKoffi): number {
@@ -60,9 +61,17 @@ function keepOnly(fd: number, waiting: Watcher[]): void {
   register(fd, waiting, waiting.length > 0 ? MODIFY : REMOVE);
 }
 
+function hasHangUp(count: number): boolean {
+  for (let index = 0; index < count; index++) if (reported[index * EVENT_WORDS] & (FAILED | HUNG_UP)) return true;
+  return false;
+}
+
 function dispatch(): void {
   dispatchPlanned = false;
   const count = epollWait(set, reported, BATCH, 0);
+  // If a signal ended the other side, this process's own share of it shows only on the next turn, and must come first.
+  hasHeldBack = !hasHeldBack && hasHangUp(count);
+  if (hasHeldBack) return;
   const ready: Watcher[] = [];
   for (let index = 0; index < count; index++) {
     const events = reported[index * EVENT_WORDS];

@@ -1,7 +1,7 @@
 /** Node has no events for real-time signals, but the libuv inside it has. */
 import { declare, koffi } from "./libc.ts";
 
-const defaultLoop = declare<bigint>("void *uv_default_loop()");
+export const defaultLoop = declare<bigint>("void *uv_default_loop()");
 const handleSize = declare("size_t uv_handle_size(int type)");
 const calloc = declare<bigint>("void *calloc(size_t count, size_t size)");
 const initHandle = declare("int uv_signal_init(void *loop, void *handle)");

@@ -62,9 +62,12 @@ const UNSAFE_TO_BORROW: readonly number[] = [Resource.cpu, Resource.data, Resour
  * Starts a program under limits, for which `posix_spawn` has no setting. It inherits the soft ones,
  * which this process takes on for a moment, and gets the rest as soon as it exists.
  */
-export function startLimited(limits: Limits, start: () => number): number {
+export function startLimited(limits: Limits, highestDescriptor: number, start: () => number): number {
   if (limits.size === 0) return start();
-  const inheritable = [...limits].filter(([resource]) => !UNSAFE_TO_BORROW.includes(resource));
+  const inheritable = [...limits].filter(
+    ([resource, { soft }]) =>
+      !UNSAFE_TO_BORROW.includes(resource) && (resource !== Resource.openFiles || soft > highestDescriptor),
+  );
   const pid = inheritable.reduce(
     (inner, [resource, { soft }]) =>
       () =>

@@ -1,6 +1,7 @@
 import { constants } from "node:os";
 import { checked, declare } from "./libc.ts";
-import { listenToRealtime } from "./realtime.ts";
+import { READABLE, readiness } from "./readiness.ts";
+import { defaultLoop, listenToRealtime } from "./realtime.ts";
 
 const signalCall = declare("intptr_t signal(int number, intptr_t handler)");
 const sigaction = declare("int sigaction(int number, void *action, void *before)");
@@ -94,3 +95,12 @@ export function dieOf(number: number): void {
 }
 
 export const processGroup = declare("int getpgrp(void)");
+
+const backendOf = declare("int uv_backend_fd(void *loop)");
+let loopDescriptor: number | undefined;
+
+/** Whether the main thread's event loop has something to tell, which may be a signal that has been caught. */
+export function hasUnseenEvents(): boolean {
+  loopDescriptor ??= backendOf(defaultLoop());
+  return readiness(loopDescriptor, READABLE) !== 0;
+}

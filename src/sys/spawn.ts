@@ -1,6 +1,7 @@
+import { Errno } from "./errno.ts";
 import { close, duplicate, duplicateTo, moveProcessTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
 import { checked, cString, declare, koffi, libcHas } from "./libc.ts";
-import { type Limits, setLimit, startLimited } from "./resources.ts";
+import { type Limits, processLimit, Resource, setLimit, startLimited } from "./resources.ts";
 import { HIGHEST_SIGNAL, Signal, setDisposition, whileIgnoring } from "./signals.ts";
 
 const posixSpawn = declare("int posix_spawn(void *pid, void *path, void *actions, void *attr, void *argv, void *envp)");
@@ -107,13 +108,15 @@ const startedPid = new Int32Array(1);
 
 let canCloseRange: boolean | undefined;
 
+const highestOf = (descriptors: ReadonlyMap<number, number>): number => Math.max(2, ...descriptors.keys());
+
 /**
  * `posix_spawn` returns before `exec` has closed what is marked close-on-exec, so for a moment the child
  * would hold every pipe and lock of the shell. Where libc can, they are closed beforehand.
  */
 function closeTheRest(descriptors: ReadonlyMap<number, number>): number {
   canCloseRange ??= libcHas("posix_spawn_file_actions_addclosefrom_np");
-  const highest = canCloseRange ? Math.max(2, ...descriptors.keys()) : 2;
+  const highest = canCloseRange ? highestOf(descriptors) : 2;
   let error = 0;
   for (let fd = 0; fd <= highest; fd++) if (!descriptors.has(fd)) error ||= addClose(actions, fd);
   // This fails only for a number past the limit, where nothing is open.
@@ -123,6 +126,14 @@ function closeTheRest(descriptors: ReadonlyMap<number, number>): number {
 
 /** Starts a program and returns its pid. By then it runs, so a failure of `exec` is reported here. */
 export function spawn(launch: Launch): number {
+  const pid = spawnExactly(launch);
+  if (pid !== -Errno.EBADF) return pid;
+  // A descriptor from before the limit was lowered cannot be passed on, and must not stop every program.
+  const { soft } = processLimit(Resource.openFiles);
+  return spawnExactly({ ...launch, descriptors: new Map([...launch.descriptors].filter(([fd]) => fd < soft)) });
+}
+
+function spawnExactly(launch: Launch): number {
   const spares: number[] = [];
   initActions(actions);
   try {
@@ -138,7 +149,9 @@ export function spawn(launch: Launch): number {
       -posixSpawn(startedPid, path, actions, attributes, argv, launch.environment) || startedPid[0];
     // With SIGCHLD ignored here, the kernel would throw away the status of any child that ends meanwhile.
     const ignored = launch.ignoredSignals.filter((number) => number !== Signal.SIGCHLD);
-    return withUmask(launch.umask, () => whileIgnoring(ignored, () => startLimited(launch.limits, start)));
+    return withUmask(launch.umask, () =>
+      whileIgnoring(ignored, () => startLimited(launch.limits, highestOf(launch.descriptors), start)),
+    );
   } finally {
     destroyActions(actions);
     for (const spare of spares) close(spare);
