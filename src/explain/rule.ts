@@ -3,6 +3,7 @@ import type { Span } from "../syntax/spans.ts";
 import type { Spanned } from "../syntax/tree.ts";
 import type { Flow, Step, Visit } from "./flow/model.ts";
 import { fileOpenedBy, isNull } from "./flow/queries.ts";
+import type { FileUse } from "./programs/files.ts";
 import { type Source, spanOf } from "./source.ts";
 import type { Finding } from "./types.ts";
 
@@ -61,6 +62,12 @@ export function teeInstead(source: Source, step: Step): Edit {
   const file = fileOpenedBy(step);
   if (!file || isNull(file) || fd !== 1 || redirect.operator[0] !== ">") return remove(source, redirect);
   return replace(redirect, `| tee ${file.mode === "append" ? "-a " : ""}${source.textOf(redirect.target)}`);
+}
+
+/** Makes a redirection or a `tee` append. */
+export function appendInstead(source: Source, { program }: Visit, { step, name }: FileUse): Edit {
+  if (!step) return append(program?.word.word ?? name.word, " -a");
+  return replace(step.redirect, source.textOf(step.redirect).replace(/>[|&]?/, ">>"));
 }
 
 /** A redirection's number must not run into the word before it, nor may that word become its number. */

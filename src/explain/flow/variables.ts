@@ -3,7 +3,7 @@ import type { FunctionDefinition } from "../../syntax/tree.ts";
 import type { Value, Visit, Write } from "./model.ts";
 import { symbolFor } from "./symbols.ts";
 
-/** Options are kept as `-pipefail`, the folder as `.` and functions as `name()`, since they follow branches and subshells alike. */
+/** An option is kept as `-pipefail`, the folder as `.` and a function as `name()`: all follow subshells alike. */
 export interface Binding {
   readonly symbolic: string;
   readonly items?: readonly Value[];

@@ -91,14 +91,16 @@ const NOT_READING = names(`
 function guessFilesReadBy(visit: Visit): FileUse[] {
   const { program } = visit;
   const sure = filesReadBy(visit);
-  if (!program || isFileReader(program) || BUILTINS.has(program.name) || NOT_READING.has(program.name)) return sure;
-  const { args } = program;
-  const guessed = args.filter(({ symbolic }, index) => {
-    const isSpelledAsFile =
-      /^[^-].*\.\w+$/.test(knownPieces(symbolic, "x")) || /^(?:python|node|php)/.test(program.name);
-    return isSpelledAsFile && !/^-(?:o|O|l|-out.*|-log.*|-name)$/.test(args[index - 1]?.symbolic ?? "");
+  if (!program || isFileReader(program)) return sure;
+  const { name, args } = program;
+  const guessed = args.filter((arg, index) => {
+    const option = args[index - 1]?.symbolic ?? "";
+    if (BUILTINS.has(name) || NOT_READING.has(name) || /^-(?:o|O|l|-?out.*|-log.*|-name)$/.test(option)) return false;
+    const hasExtension = /^[^-].*\.\w+$/.test(knownPieces(arg.symbolic, "x"));
+    const isCalledFile = /^\$\{?(?:f|in|input|\w*file\w*)\}?$/i.test(arg.text) || /^--?in(?:put)?$/.test(option);
+    return hasExtension || isCalledFile || /^(?:python|node|php)/.test(name);
   });
-  return [...sure, ...guessed.map((name) => useOf(visit, name))];
+  return [...sure, ...guessed.map((arg) => useOf(visit, arg))];
 }
 
 const guesses = new WeakMap<Visit, FileUse[]>();

@@ -53,7 +53,8 @@ export function renderFinding(source: Source, found: Found, file?: string): stri
 }
 
 export function renderGcc({ file, line, column, severity, message, advice, rule }: FileFinding): string {
-  return `${printable(`${file}:${line}:${column}: ${severity}: ${rule === SYNTAX ? message : `${message} ${advice}`} [${rule}]`)}\n`;
+  const text = rule === SYNTAX ? message : `${message} ${advice}`;
+  return `${printable(`${file}:${line}:${column}: ${severity}: ${text} [${rule}]`)}\n`;
 }
 
 /** SARIF would read `[text](target)` in a message as a link. */
@@ -102,5 +103,6 @@ export function renderSarif(findings: readonly FileFinding[], failures: readonly
     columnKind: "utf16CodeUnits",
     results,
   };
-  return `${JSON.stringify({ $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs: [run] }, null, 2)}\n`;
+  const log = { $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs: [run] };
+  return `${JSON.stringify(log, null, 2)}\n`;
 }

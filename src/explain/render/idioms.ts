@@ -36,7 +36,8 @@ export function idiomOf(visit: Visit): string | undefined {
   if (isExec(visit)) return idiomOfExec(visit);
   if (picks && movesErr && err === oldOut) {
     if (!movesOut) return `${picks} stdout and stderr together`;
-    return `${picks} stderr only${isNull(out) ? ", and discard stdout" : out.kind === "inherited" ? ", and let stdout through" : ""}`;
+    if (isNull(out)) return `${picks} stderr only, and discard stdout`;
+    return `${picks} stderr only${out.kind === "inherited" ? ", and let stdout through" : ""}`;
   }
   if (doesNothing(visit) && movesOut && out.kind === "file" && empties(out) && !isNull(out))
     return "empty or create a file";

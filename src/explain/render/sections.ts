@@ -128,7 +128,8 @@ export function sectionsOf({ visits, source }: Flow): Section[] {
   const seen = new Set<string>();
   return visits.flatMap((visit) => {
     if (visit.isForeign || (visit.steps.length === 0 && !isListed(visit))) return [];
-    const key = `${spanOf(visit.node).start} ${visit.node.kind} ${sortedSlots(visit.before).map(([fd, target]) => fd + labelOf(target))}`;
+    const labels = sortedSlots(visit.before).map(([fd, target]) => fd + labelOf(target));
+    const key = `${spanOf(visit.node).start} ${visit.node.kind} ${labels}`;
     if (seen.has(key)) return [];
     seen.add(key);
     return sectionOf(source, visit);

@@ -41,7 +41,8 @@ function action({ operation, redirect, value, fd, reopens, before, after }: Step
   if (operation.kind === "close") return `${name} is closed`;
   if (operation.kind === "text") {
     const isExpanded = !value.isLiteral && !value.glob ? ", after its expansions" : "";
-    return `${name} reads ${redirect.delimiter ? `the lines up to ${redirect.delimiter.value}` : "this text and a newline"}${isExpanded}`;
+    const text = redirect.delimiter ? `the lines up to ${redirect.delimiter.value}` : "this text and a newline";
+    return `${name} reads ${text}${isExpanded}`;
   }
   if (operation.kind !== "open") {
     const from = streamName(operation.from);
@@ -62,7 +63,8 @@ function action({ operation, redirect, value, fd, reopens, before, after }: Step
     return `${subject} is connected over the network to ${value.text.slice(9)}`;
   const opening = `${subject} ${OPENINGS[operation.mode].replace("%", () => fullName(target))}`;
   if (value.isLiteral) return opening;
-  return `${opening}. The name depends on run time${isKnown(value.symbolic) && !value.glob && value.symbolic !== value.text ? `, and here is ${value.symbolic}` : ""}`;
+  const isForeseen = isKnown(value.symbolic) && !value.glob && value.symbolic !== value.text;
+  return `${opening}. The name depends on run time${isForeseen ? `, and here is ${value.symbolic}` : ""}`;
 }
 
 /** That a copy does not follow its original is what surprises people most. */

@@ -17,6 +17,7 @@ import {
 } from "./svg-parts.ts";
 
 const INNER = PAGE_WIDTH - 2 * MARGIN;
+const STYLE = `role="img" font-family="'DejaVu Sans Mono', Menlo, Consolas, monospace" font-size="13"`;
 const LINE = 19;
 const LABELS = 150;
 const COLUMNS_AT_ONCE = 5;
@@ -89,7 +90,7 @@ export function renderSvg(title: string, sections: readonly Section[], findings:
   for (const finding of findings) drawFinding(page, finding);
   const height = page.y + 8;
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${PAGE_WIDTH}" height="${height}" viewBox="0 0 ${PAGE_WIDTH} ${height}" role="img" font-family="'DejaVu Sans Mono', Menlo, Consolas, monospace" font-size="13">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${PAGE_WIDTH}" height="${height}" viewBox="0 0 ${PAGE_WIDTH} ${height}" ${STYLE}>`,
     `<title>Where the streams go: ${escapeXml(heading)}</title>`,
     box(0, 0, PAGE_WIDTH, height, "#fff", "none", 8),
     ...page.parts,

@@ -28,7 +28,9 @@ export const rule: Rule = {
         yield {
           visit,
           at: redirect,
-          message: `This ${operator} is a redirection, which ${operator === ">" ? "writes" : "reads"} a file named ${file.name.text}${isComparison ? ". Nothing is compared" : ""}.`,
+          message:
+            `This ${operator} is a redirection, which ${operator === ">" ? "writes" : "reads"} a file named ` +
+            `${file.name.text}${isComparison ? ". Nothing is compared" : ""}.`,
           advice: isComparison ? `Use ${comparison} for numbers, or [[ ]] for text.` : "Quote it.",
           edits: [replace(sign, isComparison ? comparison : `\\${source.textOf(sign)}`)],
         };

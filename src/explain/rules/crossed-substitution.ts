@@ -28,7 +28,9 @@ export const rule: Rule = {
         yield {
           visit,
           at: redirect,
-          message: `The errors also end up in ${placeName(out)}, and not on stderr: this ${commandName(printer)} starts after stdout has been redirected, and prints there.`,
+          message:
+            `The errors also end up in ${placeName(out)}, and not on stderr: ` +
+            `this ${commandName(printer)} starts after stdout has been redirected, and prints there.`,
           advice: "Send its output back to stderr.",
           edits: [append(printer.node, " >&2")],
         };

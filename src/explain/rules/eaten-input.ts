@@ -21,6 +21,8 @@ function readsUnasked(program: Program): boolean {
   if (name === "adb") return says(/^shell$/) && !says(/^-n$/);
   if (/^(?:docker|podman|kubectl)$/.test(name))
     return says(/^(?:run|exec)$/) && says(/^-(?:i|it|ti|-interactive|-stdin)$/);
+  if (/^(?:mysql|psql)$/.test(name)) return !says(/^-\w*[ecflV]|^--(?:execute|command|file|list|version)/);
+  if (/^(?:(?:ba|da)?sh|python3?|node)$/.test(name)) return args.length === 0 || /^-s?$/.test(args[0].symbolic);
   return name === "HandBrakeCLI";
 }
 

@@ -2,8 +2,8 @@ import { compilePattern } from "../../expand/pattern/pattern.ts";
 import type { Flow, Visit } from "../flow/model.ts";
 import { isExec, isOrdinary, isWithin, lineageOf, nameOf, streamOf, visitsIn } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
-import { asBytes, pathKey } from "../flow/symbols.ts";
-import { type FileUse, filesProbablyReadBy, filesWrittenBy } from "../programs/files.ts";
+import { asBytes, knownPieces, pathKey } from "../flow/symbols.ts";
+import { type FileUse, filesProbablyReadBy, filesWrittenBy, useOf } from "../programs/files.ts";
 import { append, type Edit, type Mistake, type Rule, remove, replace } from "../rule.ts";
 import { commandName } from "../wording.ts";
 
@@ -12,6 +12,8 @@ const COPIERS = /^(?:cat|sed|awk|grep|cut|tr)$/;
 
 function covers({ folder }: Visit, { key, name }: FileUse, written: string): boolean {
   if (name.glob === undefined) return key === written;
+  // A name that is all unknown may be in any folder.
+  if (!name.glob.includes("/") && knownPieces(written.slice(folder.length + 1)) === "") return false;
   const [patterns, names] = [pathKey(folder, name.glob), written].map((path) => asBytes(path).split("/"));
   const matches = (pattern: string, index: number): boolean =>
     (names[index][0] !== "." || pattern[0] === ".") && compilePattern(pattern, 0).matches(names[index]);
@@ -89,7 +91,10 @@ function findFor(flow: Flow, writer: Visit, written: FileUse): Mistake | undefin
   const isChasing = step?.redirect.operator === ">>" && step.fd === 1 && COPIERS.test(nameOf(writer));
   if (!isOrdinary(flow, key) || !(empties || isChasing)) return;
   for (const reader of empties ? rivalsOf(flow, writer, written) : [writer]) {
-    const read = filesProbablyReadBy(reader).find((use) => covers(reader, use, key));
+    // In an earlier stage, any glob races with the making of the file.
+    const globs =
+      reader.index < writer.index ? reader.words.filter(({ glob }) => glob).map((word) => useOf(reader, word)) : [];
+    const read = [...filesProbablyReadBy(reader), ...globs].find((use) => covers(reader, use, key));
     if (read && !readsOwnLog(flow, writer, reader, written)) return describe(flow, writer, written, reader, read);
   }
 }

@@ -21,7 +21,9 @@ export const rule: Rule = {
         yield {
           visit: stage,
           at: step.redirect,
-          message: `${commandName(stages[index + 1])} gets no input: the output of ${commandName(stage)} goes to ${placeName(streamOf(actor, 1))} and not into the pipe.`,
+          message:
+            `${commandName(stages[index + 1])} gets no input: ` +
+            `the output of ${commandName(stage)} goes to ${placeName(streamOf(actor, 1))} and not into the pipe.`,
           advice: "Use tee to send it to both, or drop one of them.",
           edits: [step === actor.steps.at(-1) ? teeInstead(source, step) : remove(source, step.redirect)],
         };

@@ -19,7 +19,10 @@ export const rule: Rule = {
       yield {
         visit,
         at,
-        message: `Both streams end up where ${streamName(kept)} went: after ${source.textOf(first.redirect)} they are the same, so ${source.textOf(second.redirect)} changes nothing.`,
+        message:
+          `Both streams end up where ${streamName(kept)} went: ` +
+          `after ${source.textOf(first.redirect)} they are the same, ` +
+          `so ${source.textOf(second.redirect)} changes nothing.`,
         advice: "To swap them, keep one in a third descriptor.",
         edits: [replace(at, "3>&1 1>&2 2>&3 3>&-")],
       };

@@ -48,7 +48,9 @@ export const rule: Rule = {
           yield {
             visit: stage,
             at: program.word.word,
-            message: `${lost}: ${program.name} does not read its stdin${takesArguments ? "" : " when it is called like this"}.`,
+            message:
+              `${lost}: ${program.name} does not read its ` +
+              `stdin${takesArguments ? "" : " when it is called like this"}.`,
             advice: takesArguments
               ? "Use xargs to turn the lines into arguments."
               : "Drop the pipe, or what keeps it from being read.",

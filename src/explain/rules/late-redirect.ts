@@ -41,7 +41,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: step.redirect,
-        message: `${fd === 0 ? `${who} still reads ${old}` : `The errors of ${who} still go to ${old}`}: $(...) has already run when ${written} is applied.`,
+        message:
+          `${fd === 0 ? `${who} still reads ${old}` : `The errors of ${who} still go to ${old}`}: ` +
+          `$(...) has already run when ${written} is applied.`,
         advice: "Put the redirection inside the substitution.",
         edits:
           inner.node.span && !step.redirect.delimiter

@@ -24,7 +24,8 @@ export const rule: Rule = {
       const word = capture && words.find(({ captures }) => captures.includes(capture))?.word;
       const use = word && useOfStatus(flow, visit);
       if (!capture || word?.kind !== "assignment" || !use) continue;
-      const { program } = actorsIn(flow, capture).at(-1) ?? {};
+      const last = actorsIn(flow, capture).at(-1);
+      const program = last?.program;
       const isDependable = program && (DEPENDABLE.has(program.name) || (isPassive(program) && program.name !== "cat"));
       if (use === "errexit" && isDependable) continue;
       // In a chain of `&&`, nobody is asking about this link in particular.
@@ -40,7 +41,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: word,
-        message: `${use === "errexit" ? "set -e sees" : use === "read" ? "$? is" : "This tests"} the status of ${declarer}, which is 0 even when ${commandName(capture)} fails.`,
+        message:
+          `${use === "errexit" ? "set -e sees" : use === "read" ? "$? is" : "This tests"} the status of ` +
+          `${declarer}, which is 0 even when ${commandName(last)} fails.`,
         advice: "Declare and assign in two commands.",
         edits: [
           replace(word, word.name),

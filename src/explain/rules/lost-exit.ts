@@ -23,7 +23,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: visit.node,
-        message: `The script goes on at line ${flow.source.lineOf(next.node)}: a loop in a pipeline is a subshell, and exit ends only that.`,
+        message:
+          `The script goes on at line ${flow.source.lineOf(next.node)}: a loop in a pipeline is a subshell, ` +
+          "and exit ends only that.",
         advice: "Pass the status on after the loop.",
         edits: [append(pipeline.node, " || exit")],
       };

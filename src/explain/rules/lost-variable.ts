@@ -1,6 +1,6 @@
 import type { Read, Subshell, Visit, Write } from "../flow/model.ts";
 import { areAlternatives, lineageOf, nameOf, stagesOf } from "../flow/queries.ts";
-import { append, type Edit, type Rule } from "../rule.ts";
+import { append, type Edit, type Mistake, prepend, type Rule, replace } from "../rule.ts";
 import { type Source, spanOf } from "../source.ts";
 
 const SETTINGS = /^(?:_|IFS|PATH|HOME|LANG|LC_\w+|TZ|TMPDIR|CDPATH|PS\d|OPT\w+|REPLY|DISPLAY|TERM)$/;
@@ -20,6 +20,10 @@ function boundaryOf(writer: Visit, reader: Visit): Visit {
   return lineageOf(writer).findLast(({ subshell }) => !shared.has(subshell)) ?? writer;
 }
 
+function takesArgument({ node }: Visit): boolean {
+  return node.kind === "simple" && node.assignments.some(({ text }) => /^\w+="?\$\{?\d/.test(text));
+}
+
 /** A subshell is also the way to change a variable for a while. */
 function isKeptInOnPurpose({ visit, name, wasRead }: Write, { mayBeSet }: Read, { subshell, index }: Visit): boolean {
   if (SETTINGS.test(name) || /^(?:unset|local)$/.test(nameOf(visit))) return true;
@@ -29,6 +33,7 @@ function isKeptInOnPurpose({ visit, name, wasRead }: Write, { mayBeSet }: Read, 
   const isLoopVariable = visit.node.kind === "for" || nameOf(visit) === "read";
   // A function for plain sh has no `local`, and borrows global names.
   const isInCall = lineageOf(visit).some((outer) => outer.role === "call" && outer.index > index);
+  if (isInCall && mayBeSet && takesArgument(visit)) return true;
   return wasRead && (isExplicit ? mayBeSetOutside : (isLoopVariable || isInCall) && mayBeSet);
 }
 
@@ -38,6 +43,25 @@ function feedFromSubstitution(source: Source, stage: Visit): Edit[] | undefined 
   const { start } = spanOf(stages[0].node);
   const feed = source.slice({ start, end: spanOf(stages[stages.length - 2].node).end });
   return [{ start, end: spanOf(stage.node).start, text: "" }, append(stage.node, ` < <(${feed})`)];
+}
+
+function remedy(source: Source, writer: Visit, boundary: Visit): Pick<Mistake, "advice" | "edits"> {
+  const isDirect = writer.subshell === boundary.subshell;
+  const fed = isDirect ? feedFromSubstitution(source, boundary) : undefined;
+  if (fed) return { advice: "Feed the command from a process substitution, or use shopt -s lastpipe.", edits: fed };
+  const { parent, children } = boundary;
+  if (isDirect && parent?.node.kind === "subshell" && children.length > 0) {
+    const { start, end } = spanOf(parent.node);
+    const last = children[children.length - 1].node;
+    const closing = { start: spanOf(last).end, end, text: last.kind === "background" ? " }" : "; }" };
+    return { advice: "Use a group, which is no subshell.", edits: [{ start, end: start + 1, text: "{ " }, closing] };
+  }
+  const advice = "Set it in this shell, or print the value and capture it.";
+  const statement = lineageOf(boundary).find((outer) => outer !== boundary && outer.parent?.node.kind === "list");
+  const isMovable =
+    writer.parent === boundary && writer.node.kind === "simple" && writer.words.length + writer.reads.length === 0;
+  if (!isMovable || !statement) return { advice };
+  return { advice, edits: [prepend(statement.node, `${source.textOf(writer.node)}; `), replace(writer.node, ":")] };
 }
 
 export const rule: Rule = {
@@ -53,15 +77,13 @@ export const rule: Rule = {
         const boundary = boundaryOf(lost.visit, visit);
         if (!boundary.subshell || isKeptInOnPurpose(lost, read, boundary)) continue;
         reported.add(lost);
-        const edits = lost.visit.subshell === boundary.subshell ? feedFromSubstitution(source, boundary) : undefined;
         yield {
           visit,
           at: word,
-          message: `${name} does not have the value that line ${source.lineOf(lost.visit.node)} gave it: that was in ${PLACES[boundary.subshell.reason]}, which is a subshell with its own variables.`,
-          advice: edits
-            ? "Feed the command from a process substitution, or use shopt -s lastpipe."
-            : "Set it in this shell, or print the value and capture it.",
-          edits,
+          message:
+            `${name} does not have the value that line ${source.lineOf(lost.visit.node)} gave it: ` +
+            `that was in ${PLACES[boundary.subshell.reason]}, which is a subshell with its own variables.`,
+          ...remedy(source, lost.visit, boundary),
         };
       }
     }

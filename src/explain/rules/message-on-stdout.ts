@@ -32,7 +32,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: step.redirect,
-        message: `The message still goes to stdout${out.kind === "inherited" ? "" : `, which is ${placeName(out)}`}: ${written} moves stderr, and ${nameOf(actors[0])} does not write there.`,
+        message:
+          `The message still goes to stdout${out.kind === "inherited" ? "" : `, which is ${placeName(out)}`}: ` +
+          `${written} moves stderr, and ${nameOf(actors[0])} does not write there.`,
         advice: `Write ${meant}.`,
         edits: [replace(step.redirect, meant)],
       };

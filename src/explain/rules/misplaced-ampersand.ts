@@ -1,4 +1,5 @@
 import type { Flow, Step, Visit } from "../flow/model.ts";
+import { nextOf } from "../flow/queries.ts";
 import { between, type Mistake, type Rule, replace } from "../rule.ts";
 import { spanOf } from "../source.ts";
 import { commandName } from "../wording.ts";
@@ -14,7 +15,9 @@ function afterNumber({ source }: Flow, visit: Visit, { redirect, value }: Step):
   return {
     visit,
     at,
-    message: `${number.text} becomes an argument of ${commandName(visit)}, and both streams go to a file named ${value.text}.`,
+    message:
+      `${number.text} becomes an argument of ${commandName(visit)}, ` +
+      `and both streams go to a file named ${value.text}.`,
     advice: `Write ${meant}.`,
     edits: [replace(at, meant)],
     isCertain: isCopy,
@@ -44,7 +47,9 @@ function toNumberedFile({ source }: Flow, visit: Visit, step: Step): Mistake | u
   return {
     visit,
     at: redirect,
-    message: `${source.textOf(redirect)} writes to a file named ${isDollar ? "by the first argument" : value.text}, not to descriptor ${from}.`,
+    message:
+      `${source.textOf(redirect)} writes to a file named ${isDollar ? "by the first argument" : value.text}, ` +
+      `not to descriptor ${from}.`,
     advice: `Write ${meant}.`,
     edits: [replace(redirect, meant)],
     isCertain: !isDollar && (operation.alsoStderr === true || fd === 2),
@@ -62,10 +67,30 @@ function beforeFile(
   return {
     visit,
     at: redirect,
-    message: `The command does not run, and the shell says "ambiguous redirect": ${redirect.operator} needs a descriptor number here.`,
+    message:
+      `The command does not run, and the shell says "ambiguous redirect": ` +
+      `${redirect.operator} needs a descriptor number here.`,
     advice: meant ? `For a file, write ${meant}.` : "Remove what follows the number.",
     edits: meant ? [replace(redirect, meant)] : undefined,
     isCertain: /[/.]/.test(value.text) && meant !== undefined,
+  };
+}
+
+function withoutArrow({ source }: Flow, visit: Visit): Mistake | undefined {
+  const next = visit.node.kind === "background" ? nextOf(visit) : undefined;
+  if (!next) return;
+  const { end } = spanOf(visit.node);
+  const [, fd, from] = /^\s([12])&([12])(?:$|[\s;&|)])/.exec(source.bytes.slice(end - 3, end + 2)) ?? [];
+  if (!fd) return;
+  return {
+    visit,
+    at: { span: { start: end - 2, end: end + 1 } },
+    message:
+      `${commandName(visit)} runs in the background with ${fd} as an argument, ` +
+      `and then a command named ${from} is looked for.`,
+    advice: `Write ${fd}>&${from}.`,
+    edits: [replace({ span: { start: end - 2, end } }, `${fd}>&`)],
+    isCertain: true,
   };
 }
 
@@ -94,7 +119,7 @@ export const rule: Rule = {
         if (mistake) yield mistake;
       }
     }
-    const unparsed = afterAppend(flow);
-    if (unparsed) yield unparsed;
+    for (const mistake of [...flow.visits.map((visit) => withoutArrow(flow, visit)), afterAppend(flow)])
+      if (mistake) yield mistake;
   },
 };

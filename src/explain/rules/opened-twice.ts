@@ -1,7 +1,7 @@
 import type { FileTarget, Flow, Step, Target, Value, Visit } from "../flow/model.ts";
 import { commandsIn, doesNothing, fileOpenedBy, isExec, isOrdinary, nextOf, stagesOf } from "../flow/queries.ts";
 import { type FileUse, filesWrittenBy, operandsWrittenBy } from "../programs/files.ts";
-import { type Mistake, type Rule, replace } from "../rule.ts";
+import { appendInstead, type Mistake, type Rule, replace } from "../rule.ts";
 import { streamName } from "../wording.ts";
 
 const consequence = (name: string): string =>
@@ -57,15 +57,19 @@ function rivalsIn(visit: Visit): readonly Visit[] {
 }
 
 function* atTheSameTime(flow: Flow, rivals: readonly Visit[]): Iterable<Mistake> {
-  const earlier = new Map<string, FileUse>();
+  const earlier = new Map<string, { visit: Visit; use: FileUse }>();
   for (const rival of rivals) {
-    const uses = commandsIn(flow, rival).flatMap((visit) => filesWrittenBy(visit).map((use) => ({ visit, use })));
-    for (const { visit, use } of uses) {
-      const other = earlier.get(use.key);
-      if (!other || !isOrdinary(flow, use.key) || !(use.empties || other.empties)) continue;
-      yield { visit, at: use.name.word, message: consequence(use.name.text), advice: APPEND };
+    const writers = commandsIn(flow, rival).flatMap((visit) => filesWrittenBy(visit).map((use) => ({ visit, use })));
+    for (const writer of writers) {
+      const { key, name } = writer.use;
+      const other = earlier.get(key);
+      const emptiers = other ? [other, writer].filter(({ use }) => use.empties) : [];
+      if (emptiers.length === 0 || !isOrdinary(flow, key)) continue;
+      const distinct = other?.visit.node === writer.visit.node ? [writer] : emptiers;
+      const edits = distinct.map(({ visit, use }) => appendInstead(flow.source, visit, use));
+      yield { visit: writer.visit, at: name.word, message: consequence(name.text), advice: APPEND, edits };
     }
-    for (const { use } of uses) earlier.set(use.key, use);
+    for (const writer of writers) earlier.set(writer.use.key, writer);
   }
 }
 

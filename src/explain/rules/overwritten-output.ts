@@ -16,7 +16,7 @@ import { hasSymbolSince } from "../flow/symbols.ts";
 import { PRINTERS } from "../programs/behaviour.ts";
 import { names } from "../programs/builtins.ts";
 import { type FileUse, filesNamedBy, filesWrittenBy, isFileReader } from "../programs/files.ts";
-import { append, type Mistake, type Rule, replace } from "../rule.ts";
+import { appendInstead, type Mistake, type Rule } from "../rule.ts";
 
 /** Any other program may open the file by a name that it knows. */
 const SELF_CONTAINED = names(`
@@ -80,11 +80,9 @@ function successorOf(visit: Visit): Visit | undefined {
   return parent.node.operators.includes("||") ? undefined : parent.children[parent.children.indexOf(visit) + 1];
 }
 
-function describe({ source }: Flow, visit: Visit, { step, name }: FileUse, message: string): Mistake {
-  const edit = step
-    ? replace(step.redirect, source.textOf(step.redirect).replace(/>[|&]?/, ">>"))
-    : append(visit.program?.word.word ?? name.word, " -a");
-  return { visit, at: step?.redirect ?? name.word, message, advice: "Append to it.", edits: [edit] };
+function describe({ source }: Flow, visit: Visit, use: FileUse, message: string): Mistake {
+  const at = use.step?.redirect ?? use.name.word;
+  return { visit, at, message, advice: "Append to it.", edits: [appendInstead(source, visit, use)] };
 }
 
 function byNextCommand(flow: Flow, visit: Visit, use: FileUse): Mistake | undefined {

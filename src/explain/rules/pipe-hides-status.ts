@@ -51,7 +51,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: visit.node,
-        message: `${LOOKERS[use]} the status of ${commandName(last)}, so a failure of ${commandName(hidden)} goes unnoticed.`,
+        message:
+          `${LOOKERS[use]} the status of ${commandName(last)}, ` +
+          `so a failure of ${commandName(hidden)} goes unnoticed.`,
         advice: "Turn on pipefail, or look at ${PIPESTATUS[0]}.",
         edits: [prepend((statement ?? visit).node, "set -o pipefail; ")],
       };

@@ -37,7 +37,10 @@ export const rule: Rule = {
       yield {
         visit,
         at: reader.node,
-        message: `${commandName(reader)} stops reading early, so ${commandName(writer)} can die of SIGPIPE. With pipefail the status is then 141${use === "errexit" ? ", and set -e ends the script" : ", though nothing went wrong"}.`,
+        message:
+          `${commandName(reader)} stops reading early, so ${commandName(writer)} can die of SIGPIPE. ` +
+          "With pipefail the status is then " +
+          `141${use === "errexit" ? ", and set -e ends the script" : ", though nothing went wrong"}.`,
         advice: "Let status 141 pass, or use a reader that takes all of its input.",
         edits: [prepend(stages[0].node, "{ "), append(writer.node, " || [ $? = 141 ]; }")],
       };

@@ -40,7 +40,9 @@ export const rule: Rule = {
       yield {
         visit: read,
         at: redirect ?? read.node,
-        message: `The loop never ends: ${placeName(input)} is opened anew on each turn, so read gets the first line every time.`,
+        message:
+          `The loop never ends: ${placeName(input)} is opened anew on each turn, ` +
+          "so read gets the first line every time.",
         advice: "Give the input to the whole loop.",
         edits:
           redirect && !redirect.delimiter

@@ -46,7 +46,9 @@ function judge(source: Visit, stage: Visit): Mistake | undefined {
   return {
     visit: stage,
     at,
-    message: `Lines from ${endless} can be held up for hours: ${program.name} writes to ${placeName(out)} only when some kilobytes have gathered.`,
+    message:
+      `Lines from ${endless} can be held up for hours: ` +
+      `${program.name} writes to ${placeName(out)} only when some kilobytes have gathered.`,
     advice: "Make it write each line at once.",
     edits: [edit],
   };

@@ -1,12 +1,15 @@
 import type { Visit } from "../flow/model.ts";
 import { copies, coreOf, isNull, stagesOf, streamOf } from "../flow/queries.ts";
 import { isSame } from "../flow/streams.ts";
+import { argumentsOf } from "../programs/arguments.ts";
 import { isPassive, PRINTERS, readsStdin } from "../programs/behaviour.ts";
 import { GREPS } from "../programs/files.ts";
 import { append, type Rule, remove } from "../rule.ts";
 import { commandName, placeName } from "../wording.ts";
 
 function isFilter({ program }: Visit): boolean {
+  if (program?.name === "mail" || (program?.name === "logger" && argumentsOf(program).operands.length === 0))
+    return true;
   return program !== undefined && (GREPS.has(program.name) || isPassive(program)) && readsStdin(program);
 }
 
@@ -34,7 +37,9 @@ export const rule: Rule = {
         yield {
           visit: stage,
           at: step.redirect,
-          message: `${written} applies only to ${commandName(stage)}. The errors of ${commandName(first)} still go to ${placeName(streamOf(first, 2))}.`,
+          message:
+            `${written} applies only to ${commandName(stage)}. ` +
+            `The errors of ${commandName(first)} still go to ${placeName(streamOf(first, 2))}.`,
           advice: "Put it before the pipe.",
           edits: [append(first.node, ` ${written}`), remove(source, step.redirect)],
         };

@@ -11,7 +11,9 @@ const TAKE_NUMBERS = names(`
   echo printf seq sleep exit return shift kill wait test [ expr let factor yes cal vmstat iostat init telinit chvt
   renice ulimit umask set history dc numfmt tput stty usleep fg bg disown`);
 
-const TAKE_NO_NUMBERS = names("make ls find which type rm mkdir cd cp mv du stat rmdir");
+const TAKE_NO_NUMBERS = names(
+  "make ls find which type rm mkdir cd cp mv du stat rmdir gcc g++ cc clang javac tar curl wget mount",
+);
 
 /** `head -n 2` and `seq 2` mean their number. */
 function isOwnArgument(program: Program): boolean {
@@ -28,6 +30,7 @@ function isMeantAsDescriptor({ program, steps }: Visit, step: Step, number: stri
   if (number === "2" && (copies(step, 1, 1) || steps.some((other) => other !== step && other.fd === 1))) return true;
   if (!program) return false;
   if (program.name === "echo") return number === "1" && program.args.length > 1 && copies(step, 2, 1);
+  if (program.name === "kill") return number === "2" && program.args.at(-2)?.word.text.includes("$") === true;
   if (isOwnArgument(program)) return false;
   const looksLikeErrors = number === "2" && /^\/dev\/null$|err/i.test(step.value.text);
   return looksLikeErrors || TAKE_NO_NUMBERS.has(program.name) || isFileReader(program);
@@ -63,7 +66,9 @@ function insideAmpersand({ source }: Flow, visit: Visit): Mistake | undefined {
   return {
     visit,
     at: { span: { start: gap.start - 1, end: spanOf(redirect).end } },
-    message: `The & ends the command: ${commandName(coreOf(visit))} runs in the background, and ${written} applies to nothing.`,
+    message:
+      `The & ends the command: ${commandName(coreOf(visit))} runs in the background, ` +
+      `and ${written} applies to nothing.`,
     advice: isOneOperator ? "Write &> without a space." : "Put the & last.",
     edits: isOneOperator
       ? [replace({ span: gap }, "")]

@@ -10,7 +10,8 @@ function handsOver(program: Program): boolean {
   const { name, args } = program;
   const { has } = argumentsOf(program);
   const says = (pattern: RegExp): boolean => args.some(({ symbolic }) => pattern.test(symbolic));
-  if (QUEUES.test(name)) return !has("o", "output", "I", "parsable", "version", "help") && !says(/^-terse$/);
+  if (QUEUES.test(name))
+    return !has("o", "e", "output", "error", "I", "parsable", "version", "help") && !says(/^-terse$/);
   if (name === "at" || name === "batch") return !has("l", "c");
   if (name === "screen") return has("d") && has("m");
   if (name === "tmux") return says(/^new(?:-session|-window)?$/) && has("d") && !has("P");
@@ -25,18 +26,20 @@ export const rule: Rule = {
     for (const visit of visits) {
       const program = visit.steps.length > 0 ? coreOf(visit).program : undefined;
       if (!program || !handsOver(program)) continue;
-      const step = visit.steps.find((each) => each.fd === 1 && fileOpenedBy(each));
+      const isQueue = QUEUES.test(program.name);
+      const step = visit.steps.find((each) => (each.fd === 1 || (each.fd === 2 && isQueue)) && fileOpenedBy(each));
       const file = step && fileOpenedBy(step);
       if (!step || !file || isNull(file) || /id(?:s|\b|_)|jobs|submi|qsub|sbatch|bsub|queue/i.test(file.name.text))
         continue;
-      const isQueue = QUEUES.test(program.name);
-      const option = ` -o ${source.textOf(step.redirect.target)}`;
+      const option = ` -${step.fd === 1 ? "o" : "e"} ${source.textOf(step.redirect.target)}`;
       yield {
         visit,
         at: step.redirect,
-        message: `${file.name.text} gets only what ${program.name} itself prints, such as the job's number, and not the job's output.`,
+        message:
+          `${file.name.text} gets only what ${program.name} itself prints, such as the job's number, ` +
+          "and not the job's output.",
         advice: isQueue
-          ? "Name the file with -o, or put the redirection in the job's script."
+          ? "Name the file with -o or -e, or put the redirection in the job's script."
           : "Put the redirection inside the job's own command.",
         edits: isQueue ? [append(program.word.word, option), remove(source, step.redirect)] : undefined,
       };

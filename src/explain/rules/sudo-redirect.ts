@@ -48,7 +48,9 @@ export const rule: Rule = {
         yield {
           visit,
           at: step.redirect,
-          message: `${file.name.text} is opened by this shell with its own rights, before ${sudo} starts, so expect "Permission denied".`,
+          message:
+            `${file.name.text} is opened by this shell with its own rights, before ${sudo} starts, ` +
+            `so expect "Permission denied".`,
           advice: `Let a program under ${helper} open the file.`,
           edits: step.fd < 2 ? [moved, remove(source, step.redirect)] : undefined,
         };

@@ -13,7 +13,7 @@ function wantsTiming(stage: Visit, rest: readonly Visit[]): boolean {
   if (err.kind === "capture")
     return out !== err || ABOUT_TIME.test(err.variable ?? "") || /^t\d?$/.test(err.variable ?? "t");
   if (err.kind === "pipe")
-    return rest.some((next) => coreOf(next).words.some(({ text }) => /real|user|sys|elapsed/.test(text)));
+    return rest.some((next) => coreOf(next).words.some(({ text }) => /user|sys/.test(text) || ABOUT_TIME.test(text)));
   if (err.kind !== "file" || isNull(err)) return false;
   return (
     ABOUT_TIME.test(err.name.text) ||
@@ -30,20 +30,28 @@ export const rule: Rule = {
       const { node, children } = visit;
       if (node.kind !== "pipeline" || !node.timed) continue;
       const stage = children.find(({ steps }) => steps.length > 0);
-      if (!stage || isSame(streamOf(stage, 2), streamOf(visit, 2))) continue;
+      if (!stage) continue;
+      const fd = isSame(streamOf(stage, 2), streamOf(visit, 2)) ? 1 : 2;
       // bash times a lone subshell from inside its redirections.
       if (children.length === 1 && stage.node.kind === "redirected" && stage.node.body.kind === "subshell") continue;
-      const step = stage.steps.findLast(({ before, after }) => before.get(2) !== after.get(2));
-      if (!step || !wantsTiming(stage, children.slice(children.indexOf(stage) + 1))) continue;
+      const step = stage.steps.findLast(({ before, after }) => before.get(fd) !== after.get(fd));
+      const rest = children.slice(children.indexOf(stage) + 1);
+      if (!step || !(fd === 2 ? wantsTiming(stage, rest) : /^(?:timing|time)s?\b/.test(step.value.text))) continue;
       const written = source.textOf(step.redirect);
       yield {
         visit,
         at: written ? step.redirect : stage.node,
-        message: `The timing goes to ${placeName(streamOf(visit, 2))}, not to ${placeName(streamOf(stage, 2))}: time is a keyword, and reports outside the command's redirections.`,
+        message:
+          `The timing goes to ${placeName(streamOf(visit, 2))}, not to ${placeName(streamOf(stage, fd))}: ` +
+          "time is a keyword, and reports outside the command's redirections.",
         advice: "Redirect a group that holds time.",
         edits:
           written && spanOf(node).start < spanOf(stage.node).start
-            ? [prepend(node, "{ "), remove(source, step.redirect), append(stage.node, `; } ${written}`)]
+            ? [
+                prepend(node, "{ "),
+                remove(source, step.redirect),
+                append(stage.node, `; } ${fd === 1 ? written.replace(/^1?/, "2") : written}`),
+              ]
             : undefined,
       };
     }

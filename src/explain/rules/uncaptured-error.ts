@@ -10,7 +10,7 @@ import { commandName, placeName } from "../wording.ts";
 const SYSTEM_ERRORS = [
   "no such file|permission denied|command not found|(?:not|is) a directory|file exists|no space left|not permitted",
   "connection (?:refused|timed out|reset)|cannot (?:access|stat|open|create|remove)|could not resolve",
-  "read-only file system|directory not empty|not a git repo|resource busy",
+  "read-only file system|directory not empty|not a git repo|resource busy|fatal: ?",
 ];
 const SYSTEM_ERROR = new RegExp(SYSTEM_ERRORS.join("|"), "i");
 
@@ -54,7 +54,9 @@ function describe(visit: Visit, sought: Value, culprit: Visit): Mistake {
   return {
     visit,
     at: sought.word,
-    message: `This text is never found: ${commandName(culprit)} writes it to stderr, which goes to ${placeName(errors)}, and only stdout is searched.`,
+    message:
+      `This text is never found: ${commandName(culprit)} writes it to stderr, which goes to ${placeName(errors)}, ` +
+      "and only stdout is searched.",
     advice: "Add 2>&1, or test the command's status.",
     edits: isNull(errors) ? undefined : [append(culprit.node, " 2>&1")],
   };
@@ -94,7 +96,9 @@ function inPipeline(flow: Flow, visit: Visit): Mistake | undefined {
     ? mistake
     : {
         ...mistake,
-        message: `${program.name} never sees this text: ${commandName(culprit)} writes it to stderr, and a pipe carries only stdout.`,
+        message:
+          `${program.name} never sees this text: ${commandName(culprit)} writes it to stderr, ` +
+          "and a pipe carries only stdout.",
       };
 }
 

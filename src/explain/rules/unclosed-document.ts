@@ -17,7 +17,9 @@ export const rule: Rule = {
         yield {
           visit,
           at: redirect,
-          message: `The rest of the script becomes the text of this here-document, and does not run: no line is exactly ${name}.`,
+          message:
+            "The rest of the script becomes the text of this here-document, and does not run: " +
+            `no line is exactly ${name}.`,
           advice:
             near < 0
               ? `End it with a line ${name}.`

@@ -26,7 +26,9 @@ export const rule: Rule = {
       yield {
         visit,
         at: visit.node,
-        message: `This never returns: wait also waits for the >(...), which cannot end while this shell holds ${placeName(held)} open.`,
+        message:
+          "This never returns: wait also waits for the >(...), " +
+          `which cannot end while this shell holds ${placeName(held)} open.`,
         advice: "Wait for the jobs by their process ids.",
         edits: [append(visit.program.word.word, " $!")],
       };
