@@ -53,7 +53,7 @@ export function* runSourced(shell: Shell, path: string, args: readonly string[])
     throw error instanceof ShellError && error.status === 126 ? new BuiltinError(error.message, 126) : error;
   }
   yield* wait(descend(shell, "source"));
-  const { frame, positional, line, traceDepth } = shell;
+  const { frame, positional, line, traceDepth, command } = shell;
   const restoreTraps = hideTraps(shell, [ON_DEBUG]);
   shell.frame = { kind: "source", name: "source", source: path, callLine: line, args, caller: frame };
   shell.traceDepth++;
@@ -64,7 +64,7 @@ export function* runSourced(shell: Shell, path: string, args: readonly string[])
   const keepsOwn = shell.timesPositionalSet !== assignedBefore && shell.variables.functionDepth === 0;
   if (args.length > 0 && !keepsOwn) shell.positional = positional;
   if (shell.flow === EXIT && shell.traps[ON_EXIT]) yield* wait(runExitTrap(shell));
-  Object.assign(shell, { frame, line, traceDepth, callDepth: shell.callDepth - 1 });
+  Object.assign(shell, { frame, line, traceDepth, command, callDepth: shell.callDepth - 1 });
   const result = yield* wait(returnFrom(shell, status));
   restoreTraps();
   return result;

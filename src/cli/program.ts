@@ -49,6 +49,7 @@ function resume(shell: Shell, stateSlot: number): Eventually<number> {
   prepareToWait();
   restoreSnapshot(shell, snapshot);
   takeOverSignals(shell);
+  if (snapshot.command.kind === "simple") shell.stage = snapshot.command;
   const run = compile(snapshot.command.kind === "subshell" ? snapshot.command.body : snapshot.command);
   close(snapshot.readySlot);
   return run(shell, true);

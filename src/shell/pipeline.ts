@@ -14,7 +14,6 @@ import type { Shell } from "./shell.ts";
 import { announce, asCondition, conclude, guarded } from "./step.ts";
 import { asSubshell, foreground } from "./subshell.ts";
 import { timed } from "./timing.ts";
-import { NO_TRAPS, ON_DEBUG, ON_ERROR } from "./traps.ts";
 
 /**
  * Calls `start` for each stage with its ends of the pipes, and `start` takes over those references.
@@ -53,10 +52,7 @@ export function forkStage(
   if (input) subshell.table.set(0, input);
   if (output) subshell.table.set(1, output);
   if (stage.kind === "simple" || stage.kind === "subshell") subshell.subshellDepth--;
-  // For a simple command these traps are the parent's to run.
-  if (stage.kind === "simple" && subshell.traps !== NO_TRAPS) {
-    subshell.traps = subshell.traps.with(ON_DEBUG, undefined).with(ON_ERROR, undefined);
-  }
+  if (stage.kind === "simple") subshell.stage = stage;
   return subshell;
 }
 

@@ -19,7 +19,7 @@ import { findProgram, isExecutable } from "./lookup.ts";
 import type { Shell } from "./shell.ts";
 import { awaitForeground, heedEarlierSignals } from "./signals.ts";
 import { foreground, runToEnd } from "./subshell.ts";
-import { NO_TRAPS } from "./traps.ts";
+import { hasActions, NO_TRAPS } from "./traps.ts";
 
 export interface ProgramOptions {
   /** Nothing follows in this shell, so the program may take its place. */
@@ -109,8 +109,7 @@ function start(
   const path = given ?? findProgram(shell, argv[0]);
   if (path === undefined) return notFound(shell, argv);
   const { runtime, command } = shell;
-  const takesOver =
-    replaces || (isLast && (shell.traps === NO_TRAPS || !shell.traps.some(Boolean)) && !shell.pendingOutput);
+  const takesOver = replaces || (isLast && !hasActions(shell) && !shell.pendingOutput);
   const leavesNothingBehind = runtime.subshells.size === 0 && (replaces || runtime.outputReaders.size === 0);
   if (takesOver && shell.isWholeProcess && leavesNothingBehind) {
     becomeProgram(

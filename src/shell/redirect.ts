@@ -28,6 +28,7 @@ import { recover } from "./diagnostics.ts";
 import type { Run } from "./flow.ts";
 import type { Shell } from "./shell.ts";
 import { conclude } from "./step.ts";
+import { hasActions } from "./traps.ts";
 
 const FIRST_NAMED_SLOT = 10;
 
@@ -148,7 +149,7 @@ export function compileRedirected({ body, redirects, line }: Redirected): Run {
     return redirect(
       shell,
       () => run(shell, isLast),
-      isLast && !shell.traps[0] ? "last" : "usual",
+      isLast && !hasActions(shell) ? "last" : "usual",
       (status) => conclude(shell, status),
     );
   };

@@ -110,6 +110,7 @@ export class Shell implements Context, Place, Waiter {
   /** What a RETURN trap sees as `$?`. */
   statusBeforeReturn = 0;
   killedBy: number | undefined;
+
   /** Set when a signal or an unfinished message needs attention after the current command. */
   hasNews = false;
   pendingSignals: readonly number[] = [];
@@ -128,6 +129,8 @@ export class Shell implements Context, Place, Waiter {
   /** For a job under `set -m`: the process group to join, or 0 for a new one. */
   group: number | undefined;
   seesParentJobs = true;
+  /** The simple command that this subshell was made for. Its DEBUG and ERR traps are the parent's to run. */
+  stage: Command | undefined;
   /** The program that has taken this subshell's place. */
   program: Process | undefined;
   randomState: { readonly seed: number; readonly last: number } | undefined;

@@ -17,6 +17,7 @@ import type { Shell } from "./shell.ts";
 import { step } from "./step.ts";
 import { foreground, runToEnd } from "./subshell.ts";
 import { traceWords } from "./trace.ts";
+import { hasActions } from "./traps.ts";
 
 type Execute = (shell: Shell, fields: string[], isLast?: boolean) => Eventually<number>;
 
@@ -71,7 +72,7 @@ function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
     return redirect(
       shell,
       () => execute(shell, fields, isLast),
-      isLast && shell.parent && !shell.traps[0] ? "last" : rulesFor(shell, fields),
+      isLast && shell.parent && !hasActions(shell) ? "last" : rulesFor(shell, fields),
       failed,
     );
   };

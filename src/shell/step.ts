@@ -16,7 +16,7 @@ export function conclude(shell: Shell, status: number): Eventually<number> {
   return isFailure || shell.hasNews ? perform(followUp(shell, isFailure)) : status;
 }
 
-/** The same for a status that `!` turns round. */
+/** The same for a status that `!` turns round, or that the parent judges. */
 function concludeTested(shell: Shell, status: number): Eventually<number> {
   shell.status = status;
   return shell.hasNews ? perform(followUp(shell, false)) : status;
@@ -39,7 +39,7 @@ function* followUp(shell: Shell, isFailure: boolean): Steps<number> {
 export function announce(shell: Shell, command: Located): Eventually<boolean> {
   shell.line = command.line;
   if (shell.runningTraps.length === 0) shell.command = command;
-  return shell.traps[ON_DEBUG] === undefined || runDebugTrap(shell);
+  return shell.traps[ON_DEBUG] === undefined || shell.stage === command || runDebugTrap(shell);
 }
 
 function runDebugTrap(shell: Shell): Eventually<boolean> {
@@ -66,7 +66,6 @@ export function guarded(body: Run): Run {
 
 /** Makes a command that has a status of its own out of a body that may throw. */
 export function step(command: Located, body: Run, isNegated = false): Run {
-  const record = isNegated ? concludeTested : conclude;
   const finish = (shell: Shell, status: number): Eventually<number> => {
     shell.pipeStatus = status;
     if (status === 0 && !shell.hasNews) {
@@ -75,7 +74,7 @@ export function step(command: Located, body: Run, isNegated = false): Run {
     }
     // A function that was called has moved the line and the command on.
     shell.line = command.line;
-    return record(shell, status);
+    return (isNegated || shell.stage === command ? concludeTested : conclude)(shell, status);
   };
   const finishLater = (shell: Shell, status: Promise<number>): Promise<number> =>
     status.then(

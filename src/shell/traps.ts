@@ -17,8 +17,14 @@ export const NO_TRAPS: Traps = new Array(ON_RETURN + 1).fill(undefined);
 
 export function setTrap(shell: Shell, signal: number, action: string | undefined): void {
   if (shell.traps[signal] === action) return;
+
   shell.traps = shell.traps.with(signal, action);
   if (signal <= HIGHEST_SIGNAL) applyTrap(shell, signal);
+}
+
+/** Whether a trap may yet run code, so that the shell's last command is not its last act. */
+export function hasActions({ traps }: Shell): boolean {
+  return traps !== NO_TRAPS && traps.some(Boolean);
 }
 
 /** Whether functions and subshells get this trap from their caller. */
@@ -68,6 +74,7 @@ export function runPendingTraps(shell: Shell): Eventually<void> {
 export function runExitTrap(shell: Shell): Eventually<number> {
   if (!shell.traps[ON_EXIT] || shell.runningTraps.includes(ON_EXIT) || shell.killedBy === Signal.SIGKILL)
     return shell.exitStatus;
+
   // At a prompt, Ctrl-C ends the command and not the shell.
   if (shell.killedBy === Signal.SIGINT && shell.facts.interactive && !shell.parent) return shell.exitStatus;
   if (!shell.killedBy) shell.status = shell.exitStatus;
