@@ -34,6 +34,11 @@ export class Source {
     for (let at = bytes.indexOf("\n"); at >= 0; at = bytes.indexOf("\n", at + 1)) this.lineStarts.push(at + 1);
   }
 
+  /** Whether its `#!` line names sh or dash. */
+  get isForPlainShell(): boolean {
+    return /^#![ \t]*(?:\S*\/env[ \t]+(?:-\S+[ \t]+)*)?(?:\S*\/)?(?:sh|dash)(?:\s|$)/.test(this.bytes);
+  }
+
   lineAt(offset: number): number {
     let [low, high] = [0, this.lineStarts.length];
     while (high - low > 1) {

@@ -22,6 +22,13 @@ test.concurrent("the README's picture is the one that is drawn today", async () 
   expect(stdout).toBe(readFileSync(join(ROOT, "docs/explain.svg"), "latin1"));
 });
 
+test.concurrent("the manual's example of the library prints what it says", async () => {
+  const [, program] = /^```js\n(.*?)^```/ms.exec(readFileSync(join(ROOT, "docs/explain.md"), "latin1")) ?? [];
+  const install = 'mkdir node_modules; ln -s "$(dirname "$(realpath "$(command -v fdsh)")")/.." node_modules/fdsh';
+  const { stdout } = await run("bash", `${install}; node a.mjs`, { files: { "a.mjs": program } });
+  expect(stdout).toBe(program.match(/(?<=; \/\/ ).*\n/g)?.join(""));
+});
+
 describe.concurrent("peek", () => {
   /** Starts `code` held at a FIFO, and lets it go once it is being traced. */
   const peeking = (code: string, redirections: string, peek = "fdsh peek $pid"): string => `

@@ -5,7 +5,6 @@ import { BUILTINS } from "../programs/builtins.ts";
 import { type Mistake, prepend, type Rule, remove, replace } from "../rule.ts";
 import { spanOf } from "../source.ts";
 
-const PLAIN_SHELL = /^#![ \t]*(?:\S*\/env[ \t]+(?:-\S+[ \t]+)*)?(?:\S*\/)?(?:sh|dash)(?:\s|$)/;
 const STOPS = "sh stops with a syntax error";
 const USE_BASH = "Start the script with #!/bin/bash.";
 
@@ -118,7 +117,7 @@ export const rule: Rule = {
   severity: "error",
   summary: "A #!/bin/sh script uses an operator that only bash has",
   *find(flow) {
-    if (!PLAIN_SHELL.test(flow.source.bytes)) return;
+    if (!flow.source.isForPlainShell) return;
     const restart = flow.commands.find(
       ({ program }) => program?.wrappers[0]?.name === "exec" && program.args.some(({ text }) => text === "$0"),
     );

@@ -48,6 +48,7 @@ function feedFromSubstitution(source: Source, stage: Visit): Edit[] | undefined 
 function remedy(source: Source, writer: Visit, boundary: Visit): Pick<Mistake, "advice" | "edits"> {
   const isDirect = writer.subshell === boundary.subshell;
   const fed = isDirect ? feedFromSubstitution(source, boundary) : undefined;
+  if (fed && source.isForPlainShell) return { advice: "Feed the command from a file or a here-document." };
   if (fed) return { advice: "Feed the command from a process substitution, or use shopt -s lastpipe.", edits: fed };
   const { parent, children } = boundary;
   if (isDirect && parent?.node.kind === "subshell" && children.length > 0) {

@@ -1,5 +1,5 @@
 import type { Visit } from "../flow/model.ts";
-import { copies, fileOpenedBy, isNull, nameOf, streamOf } from "../flow/queries.ts";
+import { copies, fileOpenedBy, isNull, nameOf, streamOf, visitsIn } from "../flow/queries.ts";
 import { actorsIn } from "../flow/reach.ts";
 import { PRINTERS } from "../programs/behaviour.ts";
 import { type Rule, replace } from "../rule.ts";
@@ -26,7 +26,11 @@ export const rule: Rule = {
       const actors = actorsIn(flow, visit).filter((actor) => !/^(?:exit|return|local)$/.test(nameOf(actor)));
       const out = streamOf(visit, 1);
       if (actors.length === 0 || !actors.every((actor) => onlyPrints(actor) && streamOf(actor, 1) === out)) continue;
-      if (visit.parent?.role === "capture" && visit.parent.children.length === 1) continue;
+      const isInnerRedirected = visitsIn(flow, visit).some(
+        (inner) => inner !== visit && inner.steps.some(({ fd }) => fd !== 0),
+      );
+      const isCollected = /^(?:capture|process)$/.test(visit.parent?.role ?? "") && visit.parent?.children.length === 1;
+      if (isInnerRedirected || isCollected) continue;
       const written = flow.source.textOf(step.redirect);
       const meant = isToStderr ? ">&2" : written.slice(1);
       yield {

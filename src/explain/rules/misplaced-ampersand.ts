@@ -72,7 +72,7 @@ function beforeFile(
       `${redirect.operator} needs a descriptor number here.`,
     advice: meant ? `For a file, write ${meant}.` : "Remove what follows the number.",
     edits: meant ? [replace(redirect, meant)] : undefined,
-    isCertain: /[/.]/.test(value.text) && meant !== undefined,
+    isCertain: value.text.length > 1 && meant !== undefined,
   };
 }
 

@@ -54,8 +54,12 @@ export const rule: Rule = {
         message:
           `${LOOKERS[use]} the status of ${commandName(last)}, ` +
           `so a failure of ${commandName(hidden)} goes unnoticed.`,
-        advice: "Turn on pipefail, or look at ${PIPESTATUS[0]}.",
-        edits: [prepend((statement ?? visit).node, "set -o pipefail; ")],
+        ...(flow.source.isForPlainShell
+          ? { advice: "Write the output to a file first, or use bash with pipefail." }
+          : {
+              advice: "Turn on pipefail, or look at ${PIPESTATUS[0]}.",
+              edits: [prepend((statement ?? visit).node, "set -o pipefail; ")],
+            }),
       };
     }
   },
