@@ -59,9 +59,23 @@ export function stringAt(address: bigint): string {
   return bytes.toString("latin1");
 }
 
-const lock = declare<void>("void flockfile(void *stream)");
+const tryLock = declare("int ftrylockfile(void *stream)");
+const sleep = declare("int usleep(uint microseconds)");
 const unlock = declare<void>("void funlockfile(void *stream)");
 let lockedStream: bigint | undefined;
+
+const LONGEST_HOLD_MS = 2000;
+let isAbandoned = false;
+
+/** A worker that is terminated runs no `finally`, and so may hold the lock for ever. Then there is none. */
+function lock(): boolean {
+  for (const start = performance.now(); tryLock(lockedStream) !== 0; sleep(100)) {
+    isAbandoned ||= performance.now() - start > LONGEST_HOLD_MS;
+    if (isAbandoned) return false;
+  }
+  isAbandoned = false;
+  return true;
+}
 
 /**
  * Keeps worker threads apart while one of them borrows a setting of the whole process. The lock is that
@@ -69,11 +83,11 @@ let lockedStream: bigint | undefined;
  */
 export function exclusively<T>(call: () => T): T {
   lockedStream ??= koffi.decode(library.symbol("stdin"), "void *");
-  lock(lockedStream);
+  const isLocked = lock();
   try {
     return call();
   } finally {
-    unlock(lockedStream);
+    if (isLocked) unlock(lockedStream);
   }
 }
 
