@@ -55,7 +55,7 @@ test("as npm's script-shell", async () => {
   };
   const { status, stdout } = await expectSameAsBash(`npm run --silent --script-shell="$SH" check -- 'a b' '$x'`, {
     files: { "package.json": JSON.stringify({ scripts }) },
-    env: { npm_config_cache: "../cache", npm_config_update_notifier: "false" },
+    env: { npm_config_cache: "../cache", npm_config_update_notifier: "false", NODE_DISABLE_COMPILE_CACHE: "1" },
   });
   expect({ status, stdout }).toEqual({ status: 4, stdout: "precheck 1 2\nout\nerr\n[a b][$x]" });
 });
