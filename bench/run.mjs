@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { compare, timed } from "./measure.mjs";
 import { footprint, scalings } from "./scaling.mjs";
-import { PEERS, worksIn } from "./works.mjs";
+import { FOOTPRINTS, PEERS, worksIn } from "./works.mjs";
 
 const { values: options } = parseArgs({
   options: {
@@ -51,9 +51,17 @@ function sayComparisons(scratch) {
   }
 }
 
+function sayMemory(scratch) {
+  say("\n| Peak memory of | MiB | Ceiling |\n| --- | ---: | --- |");
+  for (const [name, code, ceiling] of FOOTPRINTS) {
+    const { mebibytes } = footprint(`{ ${code}; } >/dev/null`, [], scratch, 1);
+    if (mebibytes > ceiling) misses++;
+    say(`| ${name} | ${Math.round(mebibytes)} | ${ceiling}${mebibytes > ceiling ? ", **missed**" : ""} |`);
+  }
+}
+
 function sayGrowth(scratch) {
-  say(`\nPeak memory of an empty script: ${Math.round(footprint("true", [], scratch).mebibytes)} MiB.\n`);
-  say("| Growth | Size | Time | Memory | Time at 10× | Memory at 10× |\n| --- | ---: | ---: | ---: | ---: | ---: |");
+  say("\n| Growth | Size | Time | Memory | Time at 10× | Memory at 10× |\n| --- | ---: | ---: | ---: | ---: | ---: |");
   const cells = ({ milliseconds, mebibytes }) => `${time(milliseconds)} | ${Math.round(mebibytes)} MiB`;
   for (const { name, size, small, large } of scalings(scratch))
     say(`| \`${name}\` | ${size} | ${cells(small)} | ${cells(large)} |`);
@@ -75,6 +83,7 @@ try {
   );
   say(`${["execa", "zx", "bun"].map(versionOf).join(", ")}.\n`);
   sayComparisons(scratch);
+  if (isWanted("memory")) sayMemory(scratch);
   if (isWanted("growth")) sayGrowth(scratch);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

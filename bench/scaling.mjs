@@ -8,8 +8,10 @@ const FOLDER = fileURLToPath(new URL("scaling/", import.meta.url));
 const REPORT_PEAK = 'while read -r key size _; do [[ $key != VmHWM: ]] || echo "$size"; done </proc/$$/status';
 
 /** Runs code, and gives its time and the peak memory of the process. */
-export function footprint(code, args, cwd) {
-  const runs = [1, 2, 3].map(() => timed([FDSH, "-c", `${code}\n${REPORT_PEAK}`, "fdsh", ...args], cwd));
+export function footprint(code, args, cwd, rounds = 3) {
+  const runs = Array.from({ length: rounds }, () =>
+    timed([FDSH, "-c", `${code}\n${REPORT_PEAK}`, "fdsh", ...args], cwd),
+  );
   return {
     milliseconds: median(runs.map(({ milliseconds }) => milliseconds)),
     mebibytes: median(runs.map(({ output }) => Number(output.trim().split("\n").at(-1)) / 1024)),

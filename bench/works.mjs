@@ -126,3 +126,13 @@ export function worksIn(scratch) {
     script("jobs.sh"),
   ];
 }
+
+const GIGABYTE = "head -c 1G /dev/zero";
+
+/** A name, shell code, and the most MiB that it may take. */
+export const FOOTPRINTS = [
+  ["an empty script", "true", 70],
+  ["`run --time --log`, 1 GiB with no newline", `fdsh run --time --log /dev/null -- ${GIGABYTE}`, 150],
+  ["`run --redact`, 1 GiB with no newline", `fdsh run --redact 'key.*' -- ${GIGABYTE}`, 150],
+  ["`run --quiet`, 1 GiB held and then shown", `fdsh run --quiet -c '${GIGABYTE}; false'`, 150],
+];
