@@ -1,6 +1,7 @@
 /** A simple command: expand its words, bind its assignments, redirect, and run what it names. */
 
 import { after, type Eventually, ensuring, inTurn, later } from "../base/eventually.ts";
+import { slotOf } from "../descriptors/operations.ts";
 import { assign } from "../expand/assign.ts";
 import { EXPORTED } from "../state/variables.ts";
 import { splitAssignment } from "../syntax/names.ts";
@@ -53,9 +54,19 @@ function rulesFor(shell: Shell, fields: readonly string[]): RedirectionRules {
   return isExec ? "permanent" : "usual";
 }
 
+/** A job gets the stdin of a group or a pipeline that it is in, but bash keeps that of a call from it. */
+function withInputKeptFromJobs(shell: Shell, run: () => Eventually<number>): Eventually<number> {
+  const { scriptInput } = shell;
+  shell.scriptInput = shell.table.get(0);
+  return ensuring(run, () => {
+    shell.scriptInput = scriptInput;
+  });
+}
+
 function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
   if (redirects.length === 0) return execute;
   const redirect = compileRedirections(redirects);
+  const changesInput = redirects.some((each) => slotOf(each) === 0);
   const mayAssign = redirects.some(
     ({ variable, target }) => variable !== undefined || /\$\(\(|\$\{\w+:?=/.test(target.text),
   );
@@ -68,10 +79,12 @@ function compileRedirecting({ redirects }: Simple, execute: Execute): Execute {
     }
     const failed =
       isSpecial(shell, fields[0]) && !shell.facts.interactive ? (status: number) => exitWith(shell, status) : undefined;
+    const run = () => execute(shell, fields, isLast);
+    const hidesInput = changesInput && shell.table.get(0) === shell.scriptInput;
     // Nothing is put back after the last command, so the files that it replaces can close at once.
     return redirect(
       shell,
-      () => execute(shell, fields, isLast),
+      hidesInput ? () => withInputKeptFromJobs(shell, run) : run,
       isLast && shell.parent && !hasActions(shell) ? "last" : rulesFor(shell, fields),
       failed,
     );

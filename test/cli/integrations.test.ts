@@ -84,7 +84,10 @@ describe.concurrent("integrations", () => {
         scripts: { test: String.raw`[ -t 1 ] && printf '\033[1m%s\033[0m\n' "$TOKEN"` },
       }),
     };
-    const log = await output(`TOKEN=hunter2 npm_config_progress=false ${step} >/dev/null; cat test.log`, files);
+    const log = await output(
+      `TOKEN=hunter2 npm_config_progress=false npm_config_update_notifier=false ${step} >/dev/null; cat test.log`,
+      files,
+    );
     expect(log).toMatch(/^[\d:.]+ \*\*\*$/m);
     expect(log).not.toMatch(/hunter2|\x1b/);
   });
