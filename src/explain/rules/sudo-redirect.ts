@@ -9,20 +9,25 @@ const SYSTEM_FILE =
   /^\/(?:etc|usr|root|boot|opt|srv|s?bin|lib\w*|sys|proc(?!\/self)|run(?!\/user)|var(?!\/tmp)|dev\/(?:sd|nvme|vd|mmc|kmsg))/;
 const SECRET_FILE = /^\/(?:root\/|etc\/(?:g?shadow|sudoers|ssl\/private|ssh\/\w+_key$)|var\/log\/(?:secure|auth))/;
 
-/** `sudo -u NAME` is mostly root giving its rights up. */
 function elevatorOf({ program }: Visit): Wrapper | undefined {
-  const wrapper = program && (program.name === "su" ? program : wrapperOf(program, ELEVATORS));
-  const user =
-    wrapper?.name === "su"
-      ? argumentsOf(wrapper).operands.find(({ text }) => text !== "-")
-      : wrapper && argumentsOf(wrapper).given("u", "user");
-  return (user?.symbolic ?? "root") === "root" ? wrapper : undefined;
+  return program && (program.name === "su" ? program : wrapperOf(program, ELEVATORS));
 }
 
-/** A command that needs no rights of its own can have been given sudo only for the sake of its redirection. */
-function needsRights(file: FileTarget, { program }: Visit): boolean {
-  if (file.mode === "read") return SECRET_FILE.test(file.key);
-  if (SYSTEM_FILE.test(file.key)) return true;
+/** As a word for the corrected line, or undefined for root. */
+function userOf(wrapper: Wrapper): string | undefined {
+  const { operands, given } = argumentsOf(wrapper);
+  const user = wrapper.name === "su" ? operands.find(({ text }) => text !== "-") : given("u", "user");
+  if (!user || user.symbolic === "root") return undefined;
+  return /^[\w.-]+$/.test(user.text) ? user.text : `"${user.text}"`;
+}
+
+/**
+ * A command that needs no rights of its own can have been given sudo only for the sake of its redirection.
+ * Otherwise `sudo -u NAME` is mostly root giving its rights up.
+ */
+function needsRights(file: FileTarget, { program }: Visit, isForRoot: boolean): boolean {
+  if (file.mode === "read") return isForRoot && SECRET_FILE.test(file.key);
+  if (isForRoot && SYSTEM_FILE.test(file.key)) return true;
   const isPointless = PRINTERS.has(program?.name ?? "") || (program?.name === "cat" && program.args.length === 0);
   return isPointless && !file.key.startsWith("/dev/");
 }
@@ -37,12 +42,14 @@ export const rule: Rule = {
       const upstream =
         visit.role === "stage" && visit.parent ? stagesOf(visit.parent).filter(({ index }) => index < visit.index) : [];
       const elevated = [coreOf(visit), ...upstream].find(elevatorOf);
-      const sudo = elevated && elevatorOf(elevated)?.name;
-      if (!elevated || !sudo) continue;
+      const wrapper = elevated && elevatorOf(elevated);
+      if (!elevated || !wrapper) continue;
+      const [sudo, user] = [wrapper.name, userOf(wrapper)];
+      const helper = `${sudo === "su" ? "sudo" : sudo}${user ? ` -u ${user}` : ""}`;
       for (const step of visit.steps) {
         const file = fileOpenedBy(step);
-        if (!file || !needsRights(file, elevated)) continue;
-        const [name, helper] = [source.textOf(step.redirect.target), sudo === "su" ? "sudo" : sudo];
+        if (!file || !needsRights(file, elevated, user === undefined)) continue;
+        const name = source.textOf(step.redirect.target);
         const tee = ` | ${helper} tee ${file.mode === "append" ? "-a " : ""}${name} >/dev/null`;
         const moved = file.mode === "read" ? prepend(visit.node, `${helper} cat ${name} | `) : append(visit.node, tee);
         yield {
