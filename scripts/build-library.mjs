@@ -1,24 +1,18 @@
 // Builds what `import … from "fdsh"` loads.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { build } from "esbuild";
+import { bundle, UNBASH_LICENCE } from "./bundle.mjs";
 
 // koffi is loaded with `require`, which an ES module has to make for itself.
 const REQUIRE = `import { createRequire as makeRequire } from "node:module";
 const require = makeRequire(import.meta.url);`;
 
 export async function buildLibrary() {
-  await build({
-    entryPoints: ["src/api/index.ts"],
-    outfile: "dist/index.js",
+  await bundle("src/api/index.ts", "dist/index.js", {
     format: "esm",
-    bundle: true,
-    platform: "node",
-    target: "node20",
-    external: ["koffi", "@koromix/*"],
+    // Names stay, for users who print an error or read a profile.
+    minifyWhitespace: true,
     banner: { js: REQUIRE },
-    footer: { js: `/*! The licence of unbash:\n${readFileSync("node_modules/unbash/LICENSE", "utf8")}*/` },
-    logLevel: "warning",
+    footer: { js: UNBASH_LICENCE },
   });
 }
 

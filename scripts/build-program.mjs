@@ -1,30 +1,21 @@
 // Builds dist/fdsh.cjs, which is small, and the bundle that it loads through V8's code cache.
+import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
-
-// CommonJS, because Node starts its ES module loader only for a program that needs it.
-const common = { format: "cjs", bundle: true, platform: "node", target: "node20", logLevel: "warning" };
+import { bundle, UNBASH_LICENCE } from "./bundle.mjs";
 
 export async function buildProgram() {
-  const unbashLicence = readFileSync("node_modules/unbash/LICENSE", "utf8").trim();
-  await build({
-    ...common,
-    entryPoints: ["src/cli/program.ts"],
-    outfile: "dist/program.js",
-    external: ["koffi", "@koromix/*"],
+  await bundle("src/cli/program.ts", "dist/program.js", {
     supported: { "dynamic-import": false },
     minify: true,
-    lineLimit: 500,
     banner: { js: '(function (require) {"use strict"; const module = {};' },
-    footer: { js: `return module.exports;})\n/*! This file includes unbash:\n${unbashLicence}\n*/` },
+    footer: { js: `return module.exports;})\n${UNBASH_LICENCE}` },
   });
-  const hash = createHash("sha256").update(readFileSync("dist/program.js")).digest("hex").slice(0, 12);
-  await build({
-    ...common,
-    entryPoints: ["src/cli/main.ts"],
-    outfile: "dist/fdsh.cjs",
+  const program = readFileSync("dist/program.js");
+  if (!isAscii(program)) throw new Error("dist/program.js must be ASCII, since its loader does not decode it");
+  const hash = createHash("sha256").update(program).digest("hex").slice(0, 12);
+  await bundle("src/cli/main.ts", "dist/fdsh.cjs", {
     define: { PROGRAM_HASH: JSON.stringify(hash) },
     // Without the `--`, Node would take options such as --env-file from the script's own arguments.
     banner: { js: "#!/usr/bin/env -S node --" },

@@ -1,20 +1,20 @@
 import { fromText } from "../base/bytes.ts";
-import { findingsIn } from "../explain/check.ts";
-import { explanationOf, syntaxErrorIn } from "../explain/explain.ts";
-import { follow } from "../explain/flow/follow.ts";
-import type { Flow } from "../explain/flow/model.ts";
+import type * as Explain from "../explain/index.ts";
 import type { Explanation, Finding } from "../explain/types.ts";
 import { cleanScript } from "../syntax/encoding.ts";
 
 export type { Descriptor, ExplainedCommand, Explanation, FileWrite, Finding } from "../explain/types.ts";
 
-function flowOf(code: string | Uint8Array, caller: string): Flow {
+/** At the first call, since most programs make none. */
+const load = (): typeof Explain => require("../explain/index.ts");
+
+function flowOf(code: string | Uint8Array, caller: string): Explain.Flow {
   if (typeof code !== "string" && !(code instanceof Uint8Array))
     throw new TypeError(
       `${caller}() takes shell code as a string or as bytes, not ${code === null ? "null" : typeof code}`,
     );
   const bytes = typeof code === "string" ? fromText(code) : Buffer.from(code).toString("latin1");
-  return follow(cleanScript(bytes).replaceAll("\0", ""));
+  return load().follow(cleanScript(bytes).replaceAll("\0", ""));
 }
 
 /**
@@ -27,9 +27,9 @@ function flowOf(code: string | Uint8Array, caller: string): Flow {
  */
 export function explain(code: string | Uint8Array): Explanation {
   const flow = flowOf(code, "explain");
-  const error = syntaxErrorIn(flow);
+  const error = load().syntaxErrorIn(flow);
   if (error) throw new SyntaxError(error);
-  return explanationOf(flow);
+  return load().explanationOf(flow);
 }
 
 /**
@@ -40,5 +40,5 @@ export function explain(code: string | Uint8Array): Explanation {
  * check("make 2>&1 >log")[0].corrected; // "make >log 2>&1"
  */
 export function check(code: string | Uint8Array): Finding[] {
-  return findingsIn(flowOf(code, "check"));
+  return load().findingsIn(flowOf(code, "check"));
 }

@@ -39,7 +39,7 @@ function timeoutSeconds(shell: Shell, written: string | undefined): number {
 
 /** Traps run while `read` waits, and then it goes on waiting. */
 async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord, seconds: number): Promise<Outcome> {
-  const deadline = performance.now() + seconds * 1000;
+  const deadline = process.uptime() + seconds;
   file.retain();
   try {
     for (;;) {
@@ -47,7 +47,7 @@ async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord
         await runPendingTraps(shell);
       if (shell.flow !== NORMAL) throw new Interrupted();
       const outcome = record.fill(file);
-      const left = deadline - performance.now();
+      const left = (deadline - process.uptime()) * 1000;
       if (outcome !== -Errno.EAGAIN || left <= 0) return outcome === -Errno.EAGAIN ? "late" : outcome;
       await pause(shell, (done) => {
         const timer = left === Infinity ? undefined : setTimeout(done, Math.min(Math.ceil(left), LONGEST_TIMER_MS));

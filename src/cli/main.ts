@@ -2,7 +2,7 @@
  * The `fdsh` file itself. It loads the program from V8's compiled form, which takes a fraction of the
  * time that compiling its source does.
  */
-import { accessSync, constants, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { accessSync, closeSync, constants, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { Script } from "node:vm";
 import { unsupportedPlatform } from "../sys/platform.ts";
 import type * as Program from "./program.ts";
@@ -14,6 +14,20 @@ declare const PROGRAM_HASH: string;
 const WRITER_MARK = "FDSH_WRITES_CODE_CACHE";
 const filename = `${__dirname}/program.js`;
 const cachePath = `${__dirname}/program-${PROGRAM_HASH}-${process.arch}-${process.versions.v8}.cache`;
+
+/** Fresh memory is the larger part of a read's cost, so both files pass through the same. */
+const room = Buffer.allocUnsafeSlow(4 << 20);
+
+function readIntoRoom(path: string): Buffer {
+  const fd = openSync(path, "r");
+  try {
+    let size = 0;
+    for (let count = 1; count > 0; size += count) count = readSync(fd, room, size, room.length - size, null);
+    return room.subarray(0, size);
+  } finally {
+    closeSync(fd);
+  }
+}
 
 function writeCache(script: Script): void {
   const draft = `${cachePath}.${process.pid}`;
@@ -31,7 +45,7 @@ function writeCache(script: Script): void {
  */
 function readCache(): Buffer | undefined {
   try {
-    return readFileSync(cachePath);
+    return readIntoRoom(cachePath);
   } catch {
     try {
       accessSync(__dirname, constants.W_OK);
@@ -40,7 +54,7 @@ function readCache(): Buffer | undefined {
         env,
         stdio: "ignore",
       });
-      return readFileSync(cachePath);
+      return readIntoRoom(cachePath);
     } catch {
       return undefined;
     }
@@ -54,7 +68,7 @@ if (refusal) {
 }
 const isWriter = process.env[WRITER_MARK] !== undefined;
 try {
-  const script = new Script(readFileSync(filename, "utf8"), {
+  const script = new Script(readIntoRoom(filename).toString("latin1"), {
     filename,
     cachedData: isWriter ? undefined : readCache(),
   });

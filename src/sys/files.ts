@@ -39,9 +39,22 @@ export const Open = {
   handleOnly: O_PATH,
 } as const;
 
+let highest = 2;
+
+/** Passes on the result of a call that makes a descriptor. */
+export function noteOpened(fd: number): number {
+  highest = Math.max(highest, fd);
+  return fd;
+}
+
+/** No file or pipe that the shell has opened has had a higher number. */
+export function highestOpened(): number {
+  return highest;
+}
+
 /** Every descriptor is opened close-on-exec: a program gets only what its table names. */
 export function open(folder: number, path: string, flags: number, mode = 0o666): number {
-  return checked(openat(folder, passingString(path), flags | O_CLOEXEC, "uint", mode));
+  return noteOpened(checked(openat(folder, passingString(path), flags | O_CLOEXEC, "uint", mode)));
 }
 
 /** A path that opens the file behind a descriptor anew. */

@@ -64,13 +64,13 @@ const sleep = declare("int usleep(uint microseconds)");
 const unlock = declare<void>("void funlockfile(void *stream)");
 let lockedStream: bigint | undefined;
 
-const LONGEST_HOLD_MS = 2000;
+const [RETRY_MICROSECONDS, LONGEST_HOLD_MICROSECONDS] = [200, 2_000_000];
 let isAbandoned = false;
 
 /** A worker that is terminated runs no `finally`, and so may hold the lock for ever. Then there is none. */
 function lock(): boolean {
-  for (const start = performance.now(); tryLock(lockedStream) !== 0; sleep(100)) {
-    isAbandoned ||= performance.now() - start > LONGEST_HOLD_MS;
+  for (let tries = 0; tryLock(lockedStream) !== 0; sleep(RETRY_MICROSECONDS)) {
+    isAbandoned ||= ++tries * RETRY_MICROSECONDS > LONGEST_HOLD_MICROSECONDS;
     if (isAbandoned) return false;
   }
   isAbandoned = false;

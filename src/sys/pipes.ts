@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { fcntl, O_CLOEXEC, statusFlags } from "./files.ts";
+import { fcntl, noteOpened, O_CLOEXEC, statusFlags } from "./files.ts";
 import { checked, declare } from "./libc.ts";
 
 const pipe2 = declare("int pipe2(void *ends, int flags)");
@@ -21,7 +21,7 @@ const ends = new Int32Array(2);
 /** With `packets`, each read gives the bytes of one write. */
 export function makePipe(packets = false): PipeEnds | number {
   const result = checked(pipe2(ends, O_CLOEXEC | (packets ? constants.O_DIRECT : 0)));
-  return result < 0 ? result : { reader: ends[0], writer: ends[1] };
+  return result < 0 ? result : { reader: ends[0], writer: noteOpened(ends[1]) };
 }
 
 export function carriesPackets(fd: number): boolean {

@@ -1,5 +1,14 @@
 import { Errno } from "./errno.ts";
-import { close, duplicate, duplicateTo, moveProcessTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
+import {
+  close,
+  duplicate,
+  duplicateTo,
+  highestOpened,
+  moveProcessTo,
+  PROCESS_FOLDER,
+  setCloseOnExec,
+  withUmask,
+} from "./files.ts";
 import { checked, cString, declare, koffi, libcHas } from "./libc.ts";
 import { type Limits, processLimit, Resource, setLimit, startLimited } from "./resources.ts";
 import { HIGHEST_SIGNAL, Signal, setDisposition, whileIgnoring } from "./signals.ts";
@@ -118,7 +127,9 @@ function closeTheRest(descriptors: ReadonlyMap<number, number>): number {
   canCloseRange ??= libcHas("posix_spawn_file_actions_addclosefrom_np");
   const highest = canCloseRange ? highestOf(descriptors) : 2;
   let error = 0;
-  for (let fd = 0; fd <= highest; fd++) if (!descriptors.has(fd)) error ||= addClose(actions, fd);
+  // A slot such as 63 or 200 leaves a wide gap, most of which has never been open.
+  for (let fd = 0; fd <= Math.min(highest, highestOpened()); fd++)
+    if (!descriptors.has(fd)) error ||= addClose(actions, fd);
   // This fails only for a number past the limit, where nothing is open.
   if (canCloseRange) addCloseFrom(actions, highest + 1);
   return error;

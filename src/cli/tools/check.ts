@@ -1,11 +1,17 @@
 import { fromText } from "../../base/bytes.ts";
-import { findMistakes, fix } from "../../explain/check.ts";
-import { follow } from "../../explain/flow/follow.ts";
-import type { Flow } from "../../explain/flow/model.ts";
-import { printable } from "../../explain/render/columns.ts";
-import { type FileFinding, renderFinding, renderGcc, renderSarif } from "../../explain/render/findings.ts";
-import { savedLike } from "../../explain/saving.ts";
-import { decode } from "../../explain/source.ts";
+import {
+  decode,
+  type FileFinding,
+  type Flow,
+  findMistakes,
+  fix,
+  follow,
+  printable,
+  renderFinding,
+  renderGcc,
+  renderSarif,
+  savedLike,
+} from "../../explain/index.ts";
 import { ToolError } from "../../route/failure.ts";
 import type { OptionTable } from "../../route/options.ts";
 import { Routing } from "../../route/routing.ts";

@@ -1,14 +1,18 @@
 import { fromText } from "../../base/bytes.ts";
-import { findingsIn, findMistakes } from "../../explain/check.ts";
-import { explanationOf, syntaxErrorIn } from "../../explain/explain.ts";
-import { follow } from "../../explain/flow/follow.ts";
-import type { Flow } from "../../explain/flow/model.ts";
-import { printable } from "../../explain/render/columns.ts";
-import { renderFinding } from "../../explain/render/findings.ts";
-import { sectionsOf } from "../../explain/render/sections.ts";
-import { renderSvg } from "../../explain/render/svg.ts";
-import { renderText } from "../../explain/render/text.ts";
-import { decode } from "../../explain/source.ts";
+import {
+  decode,
+  explanationOf,
+  type Flow,
+  findingsIn,
+  findMistakes,
+  follow,
+  printable,
+  renderFinding,
+  renderSvg,
+  renderText,
+  sectionsOf,
+  syntaxErrorIn,
+} from "../../explain/index.ts";
 import { ToolError } from "../../route/failure.ts";
 import type { OptionTable } from "../../route/options.ts";
 import { readPath } from "../../route/values.ts";

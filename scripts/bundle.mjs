@@ -1,0 +1,32 @@
+// What the bundles have in common, and the one that both the program and the library load on demand.
+import { readFileSync } from "node:fs";
+import { build } from "esbuild";
+
+export const UNBASH_LICENCE = `/*! This file includes unbash:\n${readFileSync("node_modules/unbash/LICENSE", "utf8").trim()}\n*/`;
+
+const explainApart = {
+  name: "explain-apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\.\.\/explain\/index\.ts$/ }, () => ({ path: "./explain.cjs", external: true })),
+};
+
+/** CommonJS unless said otherwise, because Node starts its ES module loader only for a program that needs it. */
+export function bundle(entryPoint, outfile, options) {
+  return build({
+    entryPoints: [entryPoint],
+    outfile,
+    format: "cjs",
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    external: ["koffi", "@koromix/*"],
+    plugins: [explainApart],
+    lineLimit: 500,
+    logLevel: "warning",
+    ...options,
+  });
+}
+
+export function buildExplain() {
+  return bundle("src/explain/index.ts", "dist/explain.cjs", { minify: true, footer: { js: UNBASH_LICENCE } });
+}

@@ -1,0 +1,15 @@
+/**
+ * What explains and checks a script. It is built into a file of its own, with its own copy of the parser,
+ * so that a shell does not pay for it at every start. So `instanceof` does not work across this line.
+ */
+export { findingsIn, findMistakes, fix } from "./check.ts";
+export { explanationOf, syntaxErrorIn } from "./explain.ts";
+export { follow } from "./flow/follow.ts";
+export type { Flow } from "./flow/model.ts";
+export { printable } from "./render/columns.ts";
+export { type FileFinding, renderFinding, renderGcc, renderSarif } from "./render/findings.ts";
+export { sectionsOf } from "./render/sections.ts";
+export { renderSvg } from "./render/svg.ts";
+export { renderText } from "./render/text.ts";
+export { savedLike } from "./saving.ts";
+export { decode } from "./source.ts";
