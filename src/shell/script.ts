@@ -1,6 +1,8 @@
 import { after, type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
+import { ReadAhead } from "../syntax/read-ahead.ts";
 import { type Dialect, ScriptReader } from "../syntax/reader.ts";
+import { isAnyReady } from "../sys/readiness.ts";
 import { compile } from "./compile.ts";
 import { recover, reportSyntaxProblem, say } from "./diagnostics.ts";
 import { ABORT, NORMAL, type Run } from "./flow.ts";
@@ -27,17 +29,25 @@ function resumeAfterAbort(shell: Shell): void {
   if (shell.flow === ABORT && shell.subshellDepth === 0 && !shell.parent) shell.flow = NORMAL;
 }
 
+/** In a script such as `configure`, most parsing then happens while some program runs. */
+function readWhileIdle(shell: Shell, lines: ReadAhead): void {
+  if (!shell.isWholeProcess || !shell.awaitsChild) return;
+  const dialect = dialectOf(shell);
+  while (!isAnyReady() && lines.step(dialect));
+}
+
 export function* runLines(
   shell: Shell,
   reader: ScriptReader,
   { origin, isLast, more, onSingleLine, onSyntaxError }: Reading,
 ): Steps<number> {
+  const lines = new ReadAhead(reader);
   let status = 0;
   for (let count = 0; shell.flow === NORMAL; ) {
     let next: ReturnType<ScriptReader["next"]>;
     let run: Run;
     try {
-      next = reader.next(dialectOf(shell));
+      next = lines.next(dialectOf(shell));
       while (next === "more") {
         if (reader.append(more ? yield* more(reader.isPartway) : "")) next = reader.next(dialectOf(shell));
       }
@@ -55,9 +65,11 @@ export function* runLines(
     if (next.warning) {
       shell.line = next.warning.line;
       shell.complain(next.warning.message);
-    } else if (count++ === 0 && reader.isFinished) onSingleLine?.(run);
+    } else if (count++ === 0 && lines.isFinished) onSingleLine?.(run);
     if (shell.options.noexec && !shell.facts.interactive) continue;
-    status = yield* wait(run(shell, isLast && reader.isFinished));
+    const result = run(shell, isLast && lines.isFinished);
+    if (typeof result !== "number" && !lines.isFinished) readWhileIdle(shell, lines);
+    status = yield* wait(result);
     resumeAfterAbort(shell);
     if (shell.options.onecmd && !origin) break;
   }

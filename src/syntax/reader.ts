@@ -152,6 +152,17 @@ export class ScriptReader {
     return this.ended && this.text.length < 64 && this.text.trim() === "";
   }
 
+  /** Infinite while more may be appended. */
+  get bytesLeft(): number {
+    return this.ended ? this.text.length : Infinity;
+  }
+
+  /** Returns the way back to this place. */
+  bookmark(): () => void {
+    const { text, line, consumed } = this;
+    return () => Object.assign(this, { text, line, consumed, window: undefined });
+  }
+
   /** Throws a `SyntaxProblem`. */
   next(dialect: Dialect): CommandLine | "more" | "end" {
     this.awaited = undefined;

@@ -108,6 +108,11 @@ export function whenReady(fd: number, events: number, onReady: () => void): () =
   };
 }
 
+/** Whether some wait is over, and only the event loop has yet to say so. */
+export function isAnyReady(): boolean {
+  return readiness(set, READABLE) !== 0;
+}
+
 const probe = new Int32Array(2);
 
 /** Which of the events hold now, with `HUNG_UP` if it does. Not 0 means that a call would not wait. */
