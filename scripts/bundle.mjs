@@ -4,10 +4,13 @@ import { build } from "esbuild";
 
 export const UNBASH_LICENCE = `/*! This file includes unbash:\n${readFileSync("node_modules/unbash/LICENSE", "utf8").trim()}\n*/`;
 
+// By way of `require`, since an ES module's imports would all be loaded at its start.
 const explainApart = {
   name: "explain-apart",
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /\.\.\/explain\/index\.ts$/ }, () => ({ path: "./explain.cjs", external: true })),
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /\.\.\/explain\/index\.ts$/ }, () => ({ path: "explain", namespace: "apart" }));
+    onLoad({ filter: /./, namespace: "apart" }, () => ({ contents: 'module.exports = require("./explain.cjs");' }));
+  },
 };
 
 /** CommonJS unless said otherwise, because Node starts its ES module loader only for a program that needs it. */
@@ -19,7 +22,7 @@ export function bundle(entryPoint, outfile, options) {
     bundle: true,
     platform: "node",
     target: "node20",
-    external: ["koffi", "@koromix/*"],
+    external: ["koffi", "@koromix/*", "./explain.cjs"],
     plugins: [explainApart],
     lineLimit: 500,
     logLevel: "warning",

@@ -39,6 +39,8 @@ export const watchWithSocket: LoopWatch = (set, onReadable) => {
     onReadable();
     return socket;
   };
+  // Where Node allows it, this spares making an Error at each call.
+  Object.assign((socket as { _handle?: object })._handle ?? {}, { onread: onReadable });
   socket.unref();
   replaceDescriptor(ends.reader, set);
   close(ends.writer);
