@@ -165,11 +165,11 @@ export class Call {
     return outcome;
   }
 
-  private unlessKilled(wait: Promise<unknown>): Promise<unknown> {
-    return new Promise<unknown>((resolve, reject) => {
-      this.stopWaiting = () => resolve(undefined);
-      if (this.killedWith) this.stopWaiting();
-      wait.then(resolve, reject);
+  private unlessKilled(wait: Promise<unknown>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.stopWaiting = resolve;
+      if (this.killedWith) resolve();
+      wait.then(() => resolve(), reject);
     });
   }
 

@@ -10,6 +10,7 @@ import { watchLimits } from "./limits.ts";
 import type { Plan } from "./plan.ts";
 import { Pump } from "./pump.ts";
 import type { Routing } from "./routing.ts";
+import type { Stream } from "./sink.ts";
 import { closeSource, discardRest, PlainSource, pipeStreams, type Source } from "./sources.ts";
 import { Terminals } from "./terminals.ts";
 import type { Work } from "./work.ts";
@@ -83,16 +84,20 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     timedOut = reason;
     end(Signal.SIGTERM);
   });
-  if (control) control.signal = (signal) => (STOPPING.includes(signal) ? end(signal) : tree.signal(signal));
   const witness = new KeyboardWitness();
   // A script that calls the builtin in a loop should not pay for a second process each time.
   if (run.standsAlone || options.pty) witness.start();
-  run.onSignal = (signal) => void (witness.saw(signal) || passOn(subshell, signal));
-  plan.display.onClosed = (stream) => {
+  // V8 takes a function that is written straight into a property to be long-lived, and with it all that it can reach.
+  const onCallersSignal = (signal: number): void => (STOPPING.includes(signal) ? end(signal) : tree.signal(signal));
+  const onSignal = (signal: number): void => void (witness.saw(signal) || passOn(subshell, signal));
+  const onClosed = (stream: Stream): void => {
     pump.drop(stream);
     // A terminal gives its writer an error and no signal.
     if (terminals) passOn(subshell, Signal.SIGPIPE);
   };
+  if (control) control.signal = onCallersSignal;
+  run.onSignal = onSignal;
+  plan.display.onClosed = onClosed;
   try {
     const running = runToEnd(subshell, work);
     const pumping = pump.into(terminals?.apartFromScreens(plan) ?? plan.sink);
@@ -101,7 +106,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     const ending = await running;
     stopWatching();
     await treeEnded;
-    run.onSignal = () => run.hurry();
+    run.onSignal = run.hurry.bind(run);
     if (run.stoppedBy || treeEnded) run.hurry();
     pump.finishSoon();
     await pumping;

@@ -94,12 +94,13 @@ function relaySignals(run: Routing): void {
   };
   run.atEnd(watchSignals(shell, relay));
   // Signals from inside this process, such as those of a time limit further out, reach the command directly.
-  shell.wake = () => {
+  const takeOwnSignal = (): void => {
     const signal = shell.pendingSignals.find((pending) => STOPPING.includes(pending) && !shell.traps[pending]);
     if (!signal || !shell.parent) return;
     run.stop(signal);
     if (signal === Signal.SIGKILL) run.hurry();
   };
+  shell.wake = takeOwnSignal;
   run.atEnd(() => {
     shell.wake = undefined;
   });

@@ -22,6 +22,8 @@ const BASH_VERSION = ["5", "2", "15", "1", "release"];
 const DEFAULT_PATH = "/usr/local/bin:/usr/local/sbin:/usr/bin:/usr/sbin:/bin:/sbin:.";
 const DEEPEST_LEVEL = 1000;
 const MACHINES: Readonly<Record<string, string>> = { x64: "x86_64", arm64: "aarch64" };
+const MACHINE = MACHINES[process.arch] ?? process.arch;
+const SYSTEM = `${MACHINE}-${process.arch === "x64" ? "pc" : "unknown"}-linux-gnu`;
 
 /** Only a definition is taken: anything after it in the value would be code from the environment. */
 function importFunction(shell: Shell, name: string, value: string): void {
@@ -90,11 +92,9 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   if (level >= DEEPEST_LEVEL)
     say(shell, `${shell.facts.name}: warning: shell level (${level}) too high, resetting to 1\n`);
   set("SHLVL", level < DEEPEST_LEVEL ? level : 1, EXPORTED);
-  const machine = MACHINES[process.arch] ?? process.arch;
-  const system = `${machine}-${process.arch === "x64" ? "pc" : "unknown"}-linux-gnu`;
   set("BASH", executable);
   set("BASH_VERSION", `${BASH_VERSION.slice(0, 3).join(".")}(${BASH_VERSION[3]})-${BASH_VERSION[4]}`);
-  set("BASH_VERSINFO", new IndexedArray([...BASH_VERSION, system]), INDEXED | READONLY);
+  set("BASH_VERSINFO", new IndexedArray([...BASH_VERSION, SYSTEM]), INDEXED | READONLY);
   set("FDSH_VERSION", VERSION);
   set("IFS", " \t\n");
   set("OPTIND", 1, INTEGER);
@@ -106,8 +106,8 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   supply("TERM", () => "dumb");
   supply("SHELL", () => accountOf()?.shell ?? "/bin/sh");
   supply("HOSTNAME", () => fromText(hostname()));
-  supply("HOSTTYPE", () => machine);
-  supply("MACHTYPE", () => system);
+  supply("HOSTTYPE", () => MACHINE);
+  supply("MACHTYPE", () => SYSTEM);
   supply("OSTYPE", () => "linux-gnu");
   // PS4 can run commands, so root does not take it from the environment.
   if (effectiveUserId() === 0 || inherited("PS4") === undefined) set("PS4", "+ ");
@@ -115,7 +115,7 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   shell.lastArgument = inherited("_") ?? executable;
   const seconds = Number.parseInt(inherited("SECONDS") ?? "", 10);
   if (seconds) shell.update({ secondsOrigin: now - seconds });
-  for (const [name, { flags = 0 }] of Object.entries(DYNAMIC_VARIABLES)) set(name, undefined, flags | DYNAMIC);
+  for (const name in DYNAMIC_VARIABLES) set(name, undefined, (DYNAMIC_VARIABLES[name].flags ?? 0) | DYNAMIC);
   shell.variables.edit(nameOf("_")).flags = DYNAMIC;
   updateLocale(shell);
 }

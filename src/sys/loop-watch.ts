@@ -15,7 +15,16 @@ const handles: unknown[] = [];
  * So it is only for fdsh's own program, which leaves by `_exit`.
  */
 export const watchWithKoffi: LoopWatch = (set, onReadable) => {
-  const handle = koffi.node.poll(set, { readable: true }, onReadable);
+  let isPlanned = false;
+  const callBack = (): void => {
+    isPlanned = false;
+    onReadable();
+  };
+  const handle = koffi.node.poll(set, { readable: true }, () => {
+    // Promises do not settle inside koffi's callback, and signals of the same turn must be seen first.
+    if (!isPlanned) setImmediate(callBack);
+    isPlanned = true;
+  });
   handle.unref();
   handles.push(handle);
   return set;

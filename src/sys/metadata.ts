@@ -47,6 +47,10 @@ function recordedKind(): FileKind {
   return KINDS[record[29] >> 4] ?? "device";
 }
 
+function recordedIdentity(): string {
+  return record.toString("hex", 32, 40) + record.toString("hex", 136, 144);
+}
+
 function recorded(): Metadata {
   const time = (at: number): bigint => record.readBigInt64LE(at) * 1_000_000_000n + BigInt(record.readUInt32LE(at + 8));
   return {
@@ -55,7 +59,7 @@ function recorded(): Metadata {
     owner: record.readUInt32LE(20),
     group: record.readUInt32LE(24),
     size: Number(record.readBigUInt64LE(40)),
-    identity: record.toString("hex", 32, 40) + record.toString("hex", 136, 144),
+    identity: recordedIdentity(),
     accessedNs: time(64),
     modifiedNs: time(112),
   };
@@ -63,6 +67,10 @@ function recorded(): Metadata {
 
 export function metadataOf(folder: number, path: string, followLinks = true): Metadata | undefined {
   return fill(folder, path, followLinks ? 0 : AT_SYMLINK_NOFOLLOW) < 0 ? undefined : recorded();
+}
+
+export function identityOf(folder: number, path: string): string | undefined {
+  return fill(folder, path, 0) < 0 ? undefined : recordedIdentity();
 }
 
 export function metadataOfDescriptor(fd: number): Metadata | undefined {

@@ -33,7 +33,6 @@ const watchers = new Map<number, Watcher[]>();
 const request = new Int32Array(EVENT_WORDS);
 const reported = new Int32Array(EVENT_WORDS * BATCH);
 let set = -1;
-let dispatchPlanned = false;
 let hasHeldBack = false;
 
 /** Call early: a script that has used up its descriptors must still be able to wait. May return an error. */
@@ -41,11 +40,7 @@ export function prepareToWait(watch: LoopWatch = watchWithKoffi): number {
   if (set >= 0) return set;
   const made = checked(epollCreate(O_CLOEXEC));
   if (made < 0) return made;
-  set = watch(made, () => {
-    // Promises do not settle inside koffi's callback, and signals of the same turn must be seen first.
-    if (!dispatchPlanned) setImmediate(dispatch);
-    dispatchPlanned = true;
-  });
+  set = watch(made, dispatch);
   return set;
 }
 
@@ -67,7 +62,6 @@ function hasHangUp(count: number): boolean {
 }
 
 function dispatch(): void {
-  dispatchPlanned = false;
   const count = epollWait(set, reported, BATCH, 0);
   // If a signal ended the other side, this process's own share of it shows only on the next turn, and must come first.
   hasHeldBack = !hasHeldBack && hasHangUp(count);
