@@ -14,18 +14,18 @@ import { letReadersFinish } from "../shell/process-substitution.ts";
 import { Runtime } from "../shell/runtime.ts";
 import { runLines } from "../shell/script.ts";
 import { setOption } from "../shell/settings.ts";
-import { Shell } from "../shell/shell.ts";
+import type { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
-import { initialize } from "../shell/startup.ts";
 import { runExitTrap } from "../shell/traps.ts";
 import { ScriptReader } from "../syntax/reader.ts";
-import { PROCESS_FOLDER, processUmask } from "../sys/files.ts";
+import { PROCESS_FOLDER } from "../sys/files.ts";
 import { watchWithSocket } from "../sys/loop-watch.ts";
 import { releaseSparePipe } from "../sys/peek.ts";
 import { prepareToWait } from "../sys/readiness.ts";
 import { Signal } from "../sys/signals.ts";
 import { builtinFor, commandForStage } from "./commands.ts";
 import type { Connections, OpenTarget } from "./connections.ts";
+import { newShell } from "./new-shell.ts";
 import { pathOf } from "./options.ts";
 import { mayCall } from "./own-commands.ts";
 import type { Script } from "./template.ts";
@@ -37,18 +37,6 @@ const STANDARD_SLOTS: ReadonlyMap<number, number> = new Map([0, 1, 2].map((fd) =
 const PROGRAM = fileURLToPath(new URL("fdsh.cjs", import.meta.url));
 const ALL_BUILTINS: ReadonlyMap<string, Builtin> = new Map(BUILTINS).set("fdsh", fdshBuiltin);
 
-function environmentWith(changes: NonNullable<ShellOptions["env"]>): string[] {
-  const entries: string[] = [];
-  const add = (name: string, value: string | undefined): void => {
-    if (value !== undefined) entries.push(fromText(`${name}=${value}`));
-  };
-  // Each look at `process.env` is a search in C, and copying it would take three for each name.
-  for (const name of Object.getOwnPropertyNames(process.env))
-    if (!Object.hasOwn(changes, name)) add(name, process.env[name]);
-  for (const [name, value] of Object.entries(changes)) add(name, value);
-  return entries;
-}
-
 export class EmbeddedShell {
   readonly shell: Shell;
   /** Told of what a JavaScript command throws during the current call. */
@@ -58,7 +46,7 @@ export class EmbeddedShell {
   /** Which slots hold the call's stdin, stdout or stderr, so that an `exec 3>&1` means the next call's too. */
   private callSlots = STANDARD_SLOTS;
 
-  constructor({ cwd, env = {}, strict, commands = {} }: ShellOptions, isReused = false) {
+  constructor({ cwd, env, strict, commands = {} }: ShellOptions, isReused = false) {
     orFail(prepareToWait(watchWithSocket), "cannot wait for commands");
     const path = cwd === undefined ? "." : pathOf(cwd);
     const folder = openFolder(PROCESS_FOLDER, path);
@@ -70,11 +58,8 @@ export class EmbeddedShell {
       isReused,
       needsThisProcess: (shell, command) => mayCall(this.ownCommands, Object.keys(commands).length > 0, shell, command),
     });
-    const shell = new Shell(runtime, folder);
+    const shell = newShell(runtime, folder, env);
     this.shell = shell;
-    shell.umask = processUmask();
-    shell.update({ pid: runtime.virtualPid(), name: "fdsh", inputFlag: "c", hostPid: process.pid });
-    initialize(shell, environmentWith(env), fromText(PROGRAM));
     if (strict) for (const name of ["errexit", "nounset", "pipefail"] as const) setOption(shell, name, true);
     for (const [name, command] of Object.entries(commands)) this.addCommand(fromText(name), command, command);
   }

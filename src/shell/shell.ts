@@ -59,6 +59,7 @@ export type Facts = Readonly<typeof INITIAL_FACTS>;
 
 /** The state of a shell or subshell. What is immutable here is replaced to change it, and shared until then. */
 export class Shell implements Context, Place, Waiter {
+  readonly parent: Shell | undefined;
   readonly variables: Variables;
   readonly table: Table<OpenFile>;
   readonly functions: SharedMap<ShellFunction>;
@@ -137,52 +138,54 @@ export class Shell implements Context, Place, Waiter {
   private ownPid: number | undefined;
   private ownJobs: Jobs | undefined;
 
-  /** Takes over the caller's reference to `folder`. See `Variables.fork` for `concurrent`. */
+  /** Takes over the caller's reference to `folder`. See `Variables.fork` for `concurrent`. A twin is a copy that is no subshell. */
   constructor(
     readonly runtime: Runtime,
     private workingFolder: KernelFile,
-    readonly parent?: Shell,
-    concurrent = false,
+    origin?: Shell,
+    relation: "subshell" | "concurrent" | "twin" = "subshell",
   ) {
+    const parent = relation === "twin" ? undefined : origin;
+    this.parent = parent;
     const onChange = (name: Name): void => variableChanged(this, name);
-    this.variables = parent?.variables.fork(onChange, concurrent) ?? new Variables(onChange);
-    this.table = parent?.table.copy() ?? new Table();
-    this.functions = parent?.functions.fork() ?? new SharedMap();
-    this.aliases = parent?.aliases.fork() ?? new SharedMap();
-    this.knownPrograms = parent?.knownPrograms.fork() ?? new SharedMap();
-    this.facts = parent?.facts ?? INITIAL_FACTS;
-    this.options = parent?.options ?? DEFAULT_OPTIONS;
-    this.unshifted = parent?.unshifted ?? [];
-    this.shifts = parent?.shifts ?? 0;
-    this.umask = parent?.umask ?? 0o022;
-    this.limits = parent?.limits ?? new Map();
+    this.variables = origin?.variables.fork(onChange, relation === "concurrent") ?? new Variables(onChange);
+    this.table = origin?.table.copy() ?? new Table();
+    this.functions = origin?.functions.fork() ?? new SharedMap();
+    this.aliases = origin?.aliases.fork() ?? new SharedMap();
+    this.knownPrograms = origin?.knownPrograms.fork() ?? new SharedMap();
+    this.facts = origin?.facts ?? INITIAL_FACTS;
+    this.options = origin?.options ?? DEFAULT_OPTIONS;
+    this.unshifted = origin?.unshifted ?? [];
+    this.shifts = origin?.shifts ?? 0;
+    this.umask = origin?.umask ?? 0o022;
+    this.limits = origin?.limits ?? new Map();
     this.traps = parent ? trapsOfSubshell(parent) : NO_TRAPS;
     this.parentTraps = parent?.parentTraps ?? parent?.traps;
-    this.tree = parent?.tree;
-    this.privateSlots = parent?.privateSlots ?? new Map();
-    this.attachedSlots = parent?.attachedSlots ?? [];
-    this.separators = parent?.separators ?? Separators.of(" \t\n", false);
-    this.utf8 = parent?.utf8 ?? false;
-    this.collation = parent?.collation ?? compareBytes;
-    this.status = parent?.status ?? 0;
-    this.pipeStatus = parent?.pipeStatus ?? [];
-    this.lastArgument = parent?.lastArgument ?? "";
-    this.line = parent?.line ?? 0;
-    this.command = parent?.command;
-    this.frame = parent?.frame;
-    this.callDepth = parent?.callDepth ?? 0;
-    this.loopDepth = parent?.loopDepth ?? 0;
-    this.conditionDepth = parent?.conditionDepth ?? 0;
+    this.tree = origin?.tree;
+    this.privateSlots = origin?.privateSlots ?? new Map();
+    this.attachedSlots = origin?.attachedSlots ?? [];
+    this.separators = origin?.separators ?? Separators.of(" \t\n", false);
+    this.utf8 = origin?.utf8 ?? false;
+    this.collation = origin?.collation ?? compareBytes;
+    this.status = origin?.status ?? 0;
+    this.pipeStatus = origin?.pipeStatus ?? [];
+    this.lastArgument = origin?.lastArgument ?? "";
+    this.line = origin?.line ?? 0;
+    this.command = origin?.command;
+    this.frame = origin?.frame;
+    this.callDepth = origin?.callDepth ?? 0;
+    this.loopDepth = origin?.loopDepth ?? 0;
+    this.conditionDepth = origin?.conditionDepth ?? 0;
     this.subshellDepth = parent ? parent.subshellDepth + 1 : 0;
-    this.traceDepth = parent?.traceDepth ?? 1;
-    this.inSubstitution = parent?.inSubstitution ?? false;
-    this.scriptInput = parent?.scriptInput;
-    this.runningTraps = parent?.runningTraps ?? [];
-    this.statusBeforeTrap = parent?.statusBeforeTrap;
+    this.traceDepth = origin?.traceDepth ?? 1;
+    this.inSubstitution = origin?.inSubstitution ?? false;
+    this.scriptInput = origin?.scriptInput;
+    this.runningTraps = origin?.runningTraps ?? [];
+    this.statusBeforeTrap = origin?.statusBeforeTrap;
   }
 
   fork(concurrent = false): Shell {
-    return new Shell(this.runtime, this.folder.retain(), this, concurrent);
+    return new Shell(this.runtime, this.folder.retain(), this, concurrent ? "concurrent" : "subshell");
   }
 
   /** Lets go of every file. */

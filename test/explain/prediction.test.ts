@@ -2,7 +2,8 @@
 import { constants } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { type Descriptor, explain } from "../../src/api/explain.ts";
+import { explain } from "../../dist/index.js";
+import type { Descriptor } from "../../src/api/index.ts";
 import { needs } from "../support/machine.ts";
 import { run } from "../support/run.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { check, explain } from "../../src/api/explain.ts";
+import { check, explain } from "../../dist/index.js";
 import { run } from "../support/run.ts";
 
 const listed = (script: string): string =>

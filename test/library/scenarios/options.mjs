@@ -27,6 +27,19 @@ scenario("a call sees the process as it is now", async () => {
   equal(await call.text(), "[]\n/usr");
 });
 
+scenario("each call starts afresh", async () => {
+  const env = { "BASH_FUNC_f%%": "() { echo imported; }", A: "1" };
+  const look = () =>
+    $({ env })`f; echo $A $- $((SECONDS < 2)) $BASH_SUBSHELL "[$x]" \${#BASH_VERSINFO[@]} "$IFS"`.text();
+  const before = await look();
+  match(before, /^imported\n1 \w+ 1 0 \[\] 6/);
+  await $({ env })`A=2 x=1 IFS=: SECONDS=50; f() { :; }; set -f; alias f=false; sleep 2`;
+  equal(await look(), before);
+  mkdirSync("old");
+  await $({ cwd: "old" })`mv ../old ../new`;
+  equal(await $({ cwd: "new" })`echo \${PWD##*/}`.text(), "new");
+});
+
 scenario("a bad option is a TypeError that names it", async () => {
   const refused = [
     [{ timout: 1 }, /Unknown option timout.*timeout/],
