@@ -4,7 +4,7 @@ import { finished } from "node:stream/promises";
 import { fromText, toText } from "../base/bytes.ts";
 import { Interrupted, untilSettled } from "../descriptors/waiting.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
-import { environmentOf } from "../shell/launch.ts";
+import { environmentOf } from "../shell/environment.ts";
 import type { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
 import { Signal } from "../sys/signals.ts";

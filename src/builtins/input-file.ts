@@ -1,4 +1,4 @@
-import type { KernelFile } from "../descriptors/open-file.ts";
+import { KernelFile } from "../descriptors/open-file.ts";
 import { BuiltinError } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
@@ -11,7 +11,9 @@ export function readError(fd: number, error: number): BuiltinError {
 /** The file that `-u` names, or standard input. */
 export function inputFile(shell: Shell, written: string | undefined): { fd: number; file: KernelFile } {
   const fd = written === undefined ? 0 : countFrom(written, "invalid file descriptor specification");
-  const file = shell.table.get(fd)?.inKernel();
+  const held = shell.table.get(fd);
+  // `inKernel` would end a pipe's being exclusive.
+  const file = held instanceof KernelFile ? held : held?.inKernel();
   if (file) return { fd, file };
   throw written === undefined
     ? readError(fd, Errno.EBADF)

@@ -1,4 +1,4 @@
-import { after, type Eventually } from "../base/eventually.ts";
+import { later } from "../base/eventually.ts";
 import type { KernelFile } from "../descriptors/open-file.ts";
 import { Interrupted, pause } from "../descriptors/waiting.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
@@ -13,7 +13,7 @@ import type { Shell } from "../shell/shell.ts";
 import { watchSignals } from "../shell/signals.ts";
 import { runPendingTraps } from "../shell/traps.ts";
 import { nameOf } from "../state/names.ts";
-import { isIdentifier, parseReference } from "../syntax/names.ts";
+import { isIdentifier, parseReference, type Reference } from "../syntax/names.ts";
 import { Errno } from "../sys/errno.ts";
 import { READABLE, readiness, whenReady } from "../sys/readiness.ts";
 import { Signal } from "../sys/signals.ts";
@@ -63,6 +63,25 @@ async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord
   }
 }
 
+function referenceTo(shell: Shell, written: string): Reference {
+  const reference = parseReference(withLiteralKeys(shell, written));
+  if (!reference) throw invalidName(written);
+  return reference;
+}
+
+function conclude(
+  outcome: Outcome,
+  shell: Shell,
+  fd: number,
+  record: InputRecord,
+  names: string[],
+  flags: Flags,
+): number {
+  if (typeof outcome === "number") throw readError(fd, outcome);
+  store(shell, record, names, flags);
+  return outcome === "whole" ? 0 : outcome === "end" ? 1 : 128 + Signal.SIGALRM;
+}
+
 function store(shell: Shell, { text, escaped }: InputRecord, names: readonly string[], flags: Flags): void {
   const array = flags.values.a;
   const isWhole = flags.has("N");
@@ -75,9 +94,9 @@ function store(shell: Shell, { text, escaped }: InputRecord, names: readonly str
   else {
     const fields = isWhole ? [text] : splitLine(text, escaped, shell.separators, names.length);
     for (let index = 0; index < names.length; index++) {
-      const reference = parseReference(withLiteralKeys(shell, names[index]));
-      if (!reference) throw invalidName(names[index]);
-      assignReference(shell, reference, fields[index] ?? "");
+      const value = index < fields.length ? fields[index] : "";
+      if (isIdentifier(names[index])) assign(shell, nameOf(names[index]), value);
+      else assignReference(shell, referenceTo(shell, names[index]), value);
     }
   }
 }
@@ -106,16 +125,15 @@ export const read: Builtin = (shell, names) => {
   const most = written === undefined ? Infinity : countFrom(written, "invalid number");
   const { fd, file } = inputFile(shell, values.u);
   if (seconds === 0) return file.unread !== "" || readiness(file.fd, READABLE) ? 0 : 1;
-  if (names.length > 0 && !parseReference(withLiteralKeys(shell, names[0]))) throw invalidName(names[0]);
+  if (names.length > 0 && !isIdentifier(names[0])) referenceTo(shell, names[0]);
 
   const record = new InputRecord(flags.has("N") ? "" : delimiterFrom(values.d), most, flags.has("r"), shell.utf8);
   const restoreTerminal = prepareTerminal(shell, file, flags);
-  let outcome: Eventually<Outcome> = record.fill(file);
-  if (outcome === -Errno.EAGAIN) outcome = waitForRecord(shell, file, record, seconds).finally(restoreTerminal);
-  else restoreTerminal?.();
-  return after(outcome, (settled) => {
-    if (typeof settled === "number") throw readError(fd, settled);
-    store(shell, record, names, flags);
-    return settled === "whole" ? 0 : settled === "end" ? 1 : 128 + Signal.SIGALRM;
-  });
+  const outcome = record.fill(file);
+  if (outcome === -Errno.EAGAIN) {
+    const waiting = waitForRecord(shell, file, record, seconds).finally(restoreTerminal);
+    return later(waiting, conclude, shell, fd, record, names, flags);
+  }
+  restoreTerminal?.();
+  return conclude(outcome, shell, fd, record, names, flags);
 };

@@ -21,7 +21,7 @@ import { initialize } from "../shell/startup.ts";
 import { runToEnd } from "../shell/subshell.ts";
 import { nameOf } from "../state/names.ts";
 import type { Ending } from "../sys/children.ts";
-import { close, processUmask, setCloseOnExec, write } from "../sys/files.ts";
+import { claimUmask, close, setCloseOnExec, write } from "../sys/files.ts";
 import {
   inheritedArguments,
   inheritedDescriptors,
@@ -61,7 +61,7 @@ function start(shell: Shell, args: readonly string[]): Eventually<number> {
   adoptDescriptors(shell, [0, 1, 2]);
   adoptDescriptors(shell, inheritedDescriptors());
   prepareToWait();
-  shell.umask = processUmask();
+  shell.umask = claimUmask();
 
   shell.scriptInput = shell.table.get(0);
   if (wasHangupIgnored()) shell.traps = shell.traps.with(Signal.SIGHUP, "");

@@ -2,7 +2,7 @@ import type { Eventually } from "../base/eventually.ts";
 import { LIMITS } from "../base/limits.ts";
 import { TextBuilder } from "../base/text-builder.ts";
 import { Errno } from "../sys/errno.ts";
-import { read, setBlocking } from "../sys/files.ts";
+import { makeNonBlocking, read } from "../sys/files.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
 import { type KernelFile, OpenFile } from "./open-file.ts";
 import { openPipe } from "./pipe.ts";
@@ -40,7 +40,7 @@ export class Capture extends OpenFile {
     if (!this.writer) {
       const { reader, writer } = openPipe();
       [this.reader, this.writer] = [reader, writer];
-      setBlocking(reader.fd, false);
+      makeNonBlocking(reader.fd);
       this.watch(reader);
     }
     return this.writer;

@@ -1,31 +1,26 @@
 import { type Steps, wait } from "../base/eventually.ts";
 import { checkValueSize } from "../base/limits.ts";
+import { fixedBuffer } from "../sys/buffers.ts";
 import { Errno } from "../sys/errno.ts";
 import { seekBy } from "../sys/files.ts";
-import { peekPipe } from "../sys/peek.ts";
 import { READABLE } from "../sys/readiness.ts";
+import { Lookahead, lengthThrough } from "./lookahead.ts";
 import type { KernelFile } from "./open-file.ts";
 import { untilReady, type Waiter } from "./waiting.ts";
 
-const buffer = Buffer.allocUnsafeSlow(65536);
-const PEEK_BYTES = 16384;
+const buffer = fixedBuffer(65536);
 const SMALLEST_FILE_READ = 256;
 const BYTES_BETWEEN_TURNS = 8 << 20;
 const COST_OF_A_READ = 1024;
 
-/** What one pipe was last seen to hold, so that each line costs one call and not three. */
-let seen: { file: KernelFile; text: string; offset: number } | undefined;
+/** Of the pipes that others may read, only the one read last is trusted to hold what it was seen to. */
+let lastShared: Lookahead | undefined;
 let fileReadBytes = SMALLEST_FILE_READ;
 let bytesUntilTurn = BYTES_BETWEEN_TURNS;
 
 /** Call when another process may read from the shell's pipes. */
 export function forgetLookahead(): void {
-  seen = undefined;
-}
-
-function lengthThrough(text: string, from: number, delimiter: string, most: number): number {
-  const found = delimiter === "" ? -1 : text.indexOf(delimiter, from);
-  return Math.min((found < 0 ? text.length : found + 1) - from, most);
+  lastShared = undefined;
 }
 
 /** Input that is always ready gives EAGAIN now and then too, so that signals and time limits get their turn. */
@@ -55,20 +50,25 @@ function readFromFile(file: KernelFile, delimiter: string, most: number): string
 }
 
 function readFromPipe(file: KernelFile, delimiter: string, most: number): string | number {
-  if (seen?.file !== file || seen.offset === seen.text.length) {
-    const count = peekPipe(file.fd, buffer, PEEK_BYTES);
-    if (count === -Errno.EAGAIN) return count;
-    if (count <= 0) return readText(file, 1);
-    seen = { file, text: buffer.toString("latin1", 0, count), offset: 0 };
+  file.lookahead ??= new Lookahead(file.fd);
+  const { lookahead } = file;
+  if (!file.isExclusive && lastShared !== lookahead) {
+    lookahead.forget();
+    lastShared = lookahead;
   }
-  const expected = seen.text.slice(seen.offset, seen.offset + lengthThrough(seen.text, seen.offset, delimiter, most));
+  const expected = lookahead.next(delimiter, most);
+  if (typeof expected === "number") return expected === -Errno.EAGAIN ? expected : readText(file, 1);
+  if (file.isExclusive) {
+    lookahead.owe(expected.length);
+    return expected;
+  }
   const text = readText(file, expected.length);
   if (text === expected) {
-    seen.offset += text.length;
+    lookahead.pass(text.length);
     return text;
   }
   // Another reader got there first.
-  seen = undefined;
+  lookahead.forget();
   if (typeof text === "number") return text;
   file.unread = text;
   return takeUnread(file, delimiter, most);
@@ -81,7 +81,8 @@ function readFromPipe(file: KernelFile, delimiter: string, most: number): string
 export function readThroughNow(file: KernelFile, delimiter: string, most = Infinity): string | number {
   if (file.unread !== "") return takeUnread(file, delimiter, most);
   if (delimiter === "") {
-    seen = undefined;
+    forgetLookahead();
+    file.lookahead?.forget();
     return readText(file, most);
   }
   if (file.kind === "file") return readFromFile(file, delimiter, most);

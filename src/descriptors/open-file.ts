@@ -1,4 +1,5 @@
 import type { Eventually } from "../base/eventually.ts";
+import { fixedBuffer, putText } from "../sys/buffers.ts";
 import { Errno } from "../sys/errno.ts";
 import {
   accessOf,
@@ -16,6 +17,7 @@ import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
 import { READABLE, readiness, WRITABLE } from "../sys/readiness.ts";
 import { Resource, underSoftLimit } from "../sys/resources.ts";
 import { receiveNow, sendNow } from "../sys/sockets.ts";
+import type { Lookahead } from "./lookahead.ts";
 import type { Shared } from "./table.ts";
 import { untilReady, untilSettled, type Waiter } from "./waiting.ts";
 
@@ -43,13 +45,16 @@ export abstract class OpenFile implements Shared {
 
 const NOT_OPENED = -1;
 const UNAVAILABLE = -2;
-const scratch = Buffer.allocUnsafeSlow(16384);
+const scratch = fixedBuffer(16384);
 
 export class KernelFile extends OpenFile {
   /** Bytes that were taken from the kernel too early, and belong to the next `read`. */
   unread = "";
   /** For a terminal whose other side this process reads, where a blocking write would never end. */
   isReadHere = false;
+  /** For an end of a pipe that nothing but the shell's own builtins has been given. */
+  isExclusive = false;
+  lookahead: Lookahead | undefined;
   /** Writes that had to wait, which later ones must not overtake. */
   private backlog: Promise<number> | undefined;
   /**
@@ -58,6 +63,7 @@ export class KernelFile extends OpenFile {
    */
   private privateReader = NOT_OPENED;
   private privateWriter = NOT_OPENED;
+  private hasWritten = false;
 
   /** A `borrowed` descriptor belongs to other code in this process, and is never closed. */
   constructor(
@@ -74,10 +80,13 @@ export class KernelFile extends OpenFile {
   }
 
   inKernel(): KernelFile {
+    if (this.isExclusive) this.lookahead?.forget();
+    this.isExclusive = false;
     return this;
   }
 
   protected close(): void {
+    this.lookahead?.forget();
     if (this.privateReader >= 0) close(this.privateReader);
     if (this.privateWriter >= 0) close(this.privateWriter);
     if (this.borrowed) return;
@@ -108,6 +117,9 @@ export class KernelFile extends OpenFile {
     const { fd, kind } = this;
     if (kind === "socket") return sendNow(fd, from, count);
     if (kind !== "pipe" && !this.isReadHere) return write(fd, from, count);
+    const isEmpty = this.isExclusive && !this.hasWritten;
+    this.hasWritten = true;
+    if (isEmpty && count <= ATOMIC_WRITE_BYTES) return write(fd, from, count);
     if (this.privateWriter === NOT_OPENED) this.privateWriter = this.openPrivately(accessOf(fd).writable, Open.write);
     if (this.privateWriter >= 0) return write(this.privateWriter, from, count);
     if (!readiness(fd, WRITABLE) && accessOf(fd).writable) return -Errno.EAGAIN;
@@ -120,23 +132,24 @@ export class KernelFile extends OpenFile {
     let bytes: Uint8Array;
     if (typeof data !== "string") bytes = data;
     else if (total > scratch.length) bytes = Buffer.from(data, "latin1");
-    else {
-      scratch.write(data, "latin1");
-      bytes = scratch;
-    }
-    const sizeLimit = waiter.limits?.get(Resource.fileSize);
-    if (sizeLimit && this.kind === "file") {
-      return underSoftLimit(Resource.fileSize, sizeLimit.soft, () => writeFully(this.fd, bytes.subarray(0, total)));
-    }
+    else bytes = putText(data, scratch);
+    const sizeLimit = waiter.limits?.size ? waiter.limits.get(Resource.fileSize) : undefined;
+    if (sizeLimit && this.kind === "file") return this.writeUnder(sizeLimit.soft, bytes.subarray(0, total));
     const done = this.backlog ? 0 : this.writeNow(bytes, total);
     if (done === total) return 0;
     if (done < 0 && done !== -Errno.EAGAIN) return done;
     const rest = bytes.subarray(Math.max(done, 0), total);
-    const backlog = this.finishWriting(bytes === scratch ? Buffer.from(rest) : rest, waiter, this.backlog).finally(
-      () => {
-        if (this.backlog === backlog) this.backlog = undefined;
-      },
-    );
+    return this.writeLater(bytes === scratch ? Buffer.from(rest) : rest, waiter);
+  }
+
+  private writeUnder(sizeLimit: bigint, bytes: Uint8Array): number {
+    return underSoftLimit(Resource.fileSize, sizeLimit, () => writeFully(this.fd, bytes));
+  }
+
+  private writeLater(bytes: Uint8Array, waiter: Waiter): Promise<number> {
+    const backlog = this.finishWriting(bytes, waiter, this.backlog).finally(() => {
+      if (this.backlog === backlog) this.backlog = undefined;
+    });
     this.backlog = backlog;
     return backlog;
   }

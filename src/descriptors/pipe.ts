@@ -12,7 +12,9 @@ export interface Pipe {
 export function openPipe(packets = false): Pipe {
   const ends = makePipe(packets);
   if (typeof ends === "number") throw new ShellError(`pipe error: ${describeErrno(ends)}`);
-  return { reader: new KernelFile(ends.reader, "pipe"), writer: new KernelFile(ends.writer, "pipe") };
+  const pipe = { reader: new KernelFile(ends.reader, "pipe"), writer: new KernelFile(ends.writer, "pipe") };
+  pipe.reader.isExclusive = pipe.writer.isExclusive = !packets;
+  return pipe;
 }
 
 /** A file to read this text from, which needs no writer to stay behind. */

@@ -3,7 +3,8 @@ import { reap } from "../sys/children.ts";
 import { close, PROCESS_FOLDER } from "../sys/files.ts";
 import { makePipe } from "../sys/pipes.ts";
 import { Signal, sendSignal } from "../sys/signals.ts";
-import { packStrings, spawn } from "../sys/spawn.ts";
+import { spawn } from "../sys/spawn.ts";
+import { StringList } from "../sys/string-list.ts";
 import { openForegroundTerminal } from "../sys/terminal.ts";
 
 function hasKeyboard(): boolean {
@@ -25,7 +26,7 @@ export class KeyboardWitness {
     const pid = spawn({
       path: "/bin/cat",
       argv: ["cat"],
-      environment: packStrings([]),
+      environment: new StringList([]),
       descriptors: new Map([0, 1, 2].map((slot) => [slot, ends.reader])),
       folder: PROCESS_FOLDER,
       umask: 0o022,

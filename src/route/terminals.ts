@@ -4,7 +4,7 @@
  */
 import { after, type Eventually, inTurn } from "../base/eventually.ts";
 import { KernelFile } from "../descriptors/open-file.ts";
-import { environmentOf } from "../shell/launch.ts";
+import { environmentOf } from "../shell/environment.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { write } from "../sys/files.ts";

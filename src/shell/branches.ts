@@ -109,13 +109,17 @@ export function compileCase(command: Case): Run {
       );
     });
   };
-  const start = (shell: Shell): Eventually<number> =>
-    after(expandSubject(shell), (subject) => search(0, shell, subject, 0));
-  return guarded((shell) => {
-    const proceeds = announce(shell, command);
-    if (proceeds === true && !shell.options.xtrace) return start(shell);
-    return after(proceeds, (yes) =>
+  const searchAll = (subject: string, shell: Shell): Eventually<number> => search(0, shell, subject, 0);
+  const start = (shell: Shell): Eventually<number> => {
+    const subject = expandSubject(shell);
+    return typeof subject === "string" ? searchAll(subject, shell) : later(subject, searchAll, shell);
+  };
+  const startTraced = (proceeds: Eventually<boolean>, shell: Shell): Eventually<number> =>
+    after(proceeds, (yes) =>
       yes ? after(trace(shell, `case ${command.subject.text} in`), () => start(shell)) : shell.status,
     );
+  return guarded((shell) => {
+    const proceeds = announce(shell, command);
+    return proceeds === true && !shell.options.xtrace ? start(shell) : startTraced(proceeds, shell);
   });
 }

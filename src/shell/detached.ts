@@ -6,7 +6,8 @@ import type { Command, Simple } from "../syntax/tree.ts";
 import { close, memoryFile } from "../sys/files.ts";
 import { kindOf } from "../sys/metadata.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
-import { packStrings, spawn } from "../sys/spawn.ts";
+import { spawn } from "../sys/spawn.ts";
+import { StringList } from "../sys/string-list.ts";
 import { compileArguments } from "./arguments.ts";
 import { compileOnce, wordsOf } from "./compile.ts";
 import { Process } from "./jobs.ts";
@@ -52,7 +53,7 @@ function isLoneProgram(shell: Shell, command: Simple): boolean {
 
 /** Starts another fdsh that runs the command in this shell's state. Returns its pid. */
 export function spawnCopy(shell: Shell, command: Command): number {
-  const launch = launchFrom(shell, "", []);
+  const launch = launchFrom(shell, "", [], []);
   const descriptors = new Map(launch.descriptors);
   for (const [fd, file] of shell.table.entries())
     if (shell.attachedSlots.includes(fd)) descriptors.set(fd, file.inKernel().fd);
@@ -65,7 +66,7 @@ export function spawnCopy(shell: Shell, command: Command): number {
   const argv = commandForFdsh(shell, [RESUME_FLAG, String(stateSlot)]);
   // The script's variables and limits are for its programs. They travel in the snapshot, where they cannot upset Node.
   const own = Object.entries(process.env).filter(([name]) => name.startsWith("LD_") || name === "LOCPATH");
-  const environment = packStrings([
+  const environment = new StringList([
     ...own.map(([name, value]) => fromText(`${name}=${value}`)),
     ...shell.facts.foreignEnvironment,
   ]);

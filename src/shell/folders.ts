@@ -18,7 +18,7 @@ export function processFolder(): KernelFile {
 /** A folder is held open, so that it stays the working folder when it is renamed. Gives an error number otherwise. */
 export function openFolder(from: number, path: string): KernelFile | number {
   const fd = open(from, path, Open.handleOnly | Open.folder);
-  if (fd < 0) return fd;
+  if (fd < 0 || path === ".") return fd < 0 ? fd : new KernelFile(fd, "folder");
   // Opening a handle checks no permission, and looking up "." in it checks the one that `cd` needs.
   const entered = open(fd, ".", Open.handleOnly | Open.folder);
   close(fd);

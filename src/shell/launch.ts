@@ -2,38 +2,16 @@
 import { fromText } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { forgetLookahead } from "../descriptors/input.ts";
-import { contentsOf } from "../expand/access.ts";
-import { ARRAY, DYNAMIC, EXPORTED, type Variable } from "../state/variables.ts";
-import { printExportedFunction } from "../syntax/print.ts";
 import { type Ending, whenEnded } from "../sys/children.ts";
 import { describeErrno } from "../sys/errno.ts";
 import { Signal } from "../sys/signals.ts";
-import { type Launch, packStrings } from "../sys/spawn.ts";
+import type { Launch } from "../sys/spawn.ts";
+import { StringList } from "../sys/string-list.ts";
+import { environmentFor } from "./environment.ts";
 import { Process } from "./jobs.ts";
 import type { Shell } from "./shell.ts";
 import { deliver, ignoredSignals } from "./signals.ts";
 import { NO_TRAPS } from "./traps.ts";
-
-/** `NAME=value` for each exported variable and function. */
-export function environmentOf(shell: Shell): string[] {
-  const entries: string[] = [];
-  shell.variables.visitAll((name, visible) => {
-    // A local that is not exported, or not set, lets the variable that it hides show through.
-    let variable: Variable | undefined = visible;
-    while (variable && (!(variable.flags & EXPORTED) || (variable.value === undefined && !(variable.flags & DYNAMIC))))
-      variable = variable.hidden;
-    if (variable && !(variable.flags & ARRAY) && name.text !== "_")
-      entries.push(`${name.text}=${contentsOf(shell, { name, variable })}`);
-  });
-  for (const [name, { exported, definition }] of shell.functions.entries()) {
-    if (exported) entries.push(`BASH_FUNC_${name}%%=${printExportedFunction(definition.body)}`);
-  }
-  const isOverridden = (entry: string): boolean => {
-    const start = entry.slice(0, entry.indexOf("=") + 1);
-    return entries.some((other) => other.startsWith(start));
-  };
-  return entries.concat(shell.facts.foreignEnvironment.filter((entry) => !isOverridden(entry)));
-}
 
 export function launchFrom(
   shell: Shell,
@@ -50,7 +28,7 @@ export function launchFrom(
   return {
     path,
     argv,
-    environment: packStrings(environment ?? [...environmentOf(shell), `_=${path}`]),
+    environment: environment ? new StringList(environment) : environmentFor(shell, path),
     descriptors,
     folder: shell.folder.fd,
     umask: shell.umask,

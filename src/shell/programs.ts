@@ -10,12 +10,14 @@ import { close, Open, open, PROCESS_FOLDER, read, write } from "../sys/files.ts"
 import { kindOf } from "../sys/metadata.ts";
 import { exitProcess, type Launch, replaceProcess, spawn } from "../sys/spawn.ts";
 import { prefixOf, recover } from "./diagnostics.ts";
+import { environmentOf } from "./environment.ts";
 import { exitWith } from "./flow.ts";
 import { processFolder } from "./folders.ts";
 import { callFunction } from "./functions.ts";
-import { reportDeath } from "./jobs.ts";
-import { adoptChild, commandForFdsh, environmentOf, forkFailure, launchFrom } from "./launch.ts";
+import { Process, reportDeath } from "./jobs.ts";
+import { adoptChild, commandForFdsh, forkFailure, launchFrom } from "./launch.ts";
 import { findProgram, isExecutable } from "./lookup.ts";
+import { endingAtOnce } from "./quick-wait.ts";
 import type { Shell } from "./shell.ts";
 import { awaitForeground, heedEarlierSignals } from "./signals.ts";
 import { foreground, runToEnd } from "./subshell.ts";
@@ -121,7 +123,9 @@ function start(
   let pid = spawn(launch);
   if (pid === -Errno.ENOEXEC && isScript(shell, path)) pid = spawn(asScript(shell, launch));
   if (pid < 0) throw failureToRun(shell, path, pid);
-  const child = adoptChild(shell, pid);
+  const quick = takesOver ? undefined : endingAtOnce(shell, pid);
+  if (quick && !quick.signal) return quick.status;
+  const child = quick ? new Process(pid, quick) : adoptChild(shell, pid);
   if (takesOver) {
     if (shell.parent || !runtime.host.isReused) {
       // The program alone holds the files now, so its neighbours see it close them.

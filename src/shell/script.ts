@@ -78,8 +78,32 @@ export function* runLines(
 
 const CACHED_TEXT_BYTES = 1024;
 const CACHE_SIZE = 512;
-/** Traps, and `eval` in a loop, run the same short text again and again. */
+/** Traps, `eval` in a loop and calls of the library run the same short text again and again. */
 const compiledTexts = new Map<string, Run>();
+
+export function runSource(
+  shell: Shell,
+  text: string,
+  line: number,
+  reading: Pick<Reading, "origin" | "isLast" | "onSyntaxError">,
+): Eventually<number> {
+  const { aliases, extglob } = dialectOf(shell);
+  const { verbose, noexec } = shell.options;
+  const key =
+    aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
+  const known = key === undefined ? undefined : compiledTexts.get(key);
+  if (known) {
+    return after(known(shell, reading.isLast), (status) => {
+      resumeAfterAbort(shell);
+      return status;
+    });
+  }
+  const onSingleLine = (run: Run): void => {
+    if (compiledTexts.size >= CACHE_SIZE) compiledTexts.clear();
+    if (key) compiledTexts.set(key, run);
+  };
+  return perform(runLines(shell, new ScriptReader(text, line), { ...reading, onSingleLine }));
+}
 
 export interface TextOptions extends Pick<Reading, "origin" | "onSyntaxError"> {
   readonly line?: number;
@@ -92,27 +116,12 @@ export function runText(
   text: string,
   { origin, line = shell.line, traced = true, onSyntaxError }: TextOptions,
 ): Eventually<number> {
-  const { aliases, extglob } = dialectOf(shell);
-  const { verbose, noexec } = shell.options;
-  const key =
-    aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
-  const onSingleLine = (run: Run): void => {
-    if (compiledTexts.size >= CACHE_SIZE) compiledTexts.clear();
-    if (key) compiledTexts.set(key, run);
-  };
-  const known = key === undefined ? undefined : compiledTexts.get(key);
   const { traceDepth, line: outerLine, command } = shell;
   if (traced) shell.traceDepth++;
-  return after(
-    known
-      ? known(shell)
-      : perform(runLines(shell, new ScriptReader(text, line), { origin, onSingleLine, onSyntaxError })),
-    (status) => {
-      shell.traceDepth = traceDepth;
-      shell.line = outerLine;
-      shell.command = command;
-      resumeAfterAbort(shell);
-      return status;
-    },
-  );
+  return after(runSource(shell, text, line, { origin, onSyntaxError }), (status) => {
+    shell.traceDepth = traceDepth;
+    shell.line = outerLine;
+    shell.command = command;
+    return status;
+  });
 }

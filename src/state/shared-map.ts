@@ -13,6 +13,11 @@ export class SharedMap<V> {
     return this.map.get(key);
   }
 
+  /** Without a copy, so the map must not change while this is read. */
+  all(): Iterable<[string, V]> {
+    return this.map;
+  }
+
   entries(): [string, V][] {
     return [...this.map];
   }

@@ -1,6 +1,7 @@
 import { close } from "./files.ts";
 import { declare } from "./libc.ts";
-import { READABLE, whenReady } from "./readiness.ts";
+import { blockUntilEither, READABLE, whenReady } from "./readiness.ts";
+import { hasUnseenEvents, loopDescriptor } from "./signals.ts";
 
 const syscall = declare("long syscall(long number, ...)");
 const waitpid = declare("int waitpid(int pid, void *status, int options)");
@@ -30,9 +31,21 @@ export function reap(pid: number, block = false): Ending | undefined {
   return { status: 128 + signal, signal, pid, dumpedCore: (waitStatus[0] & 0x80) !== 0 };
 }
 
+const openPidfd = (pid: number): number => syscall(PIDFD_OPEN, "long", pid, "long", 0);
+
+/** Blocks the main thread until the child ends, its event loop has something to tell, or the time is up. */
+export function reapUndisturbed(pid: number, mostMs: number): Ending | undefined {
+  const pidfd = openPidfd(pid);
+  if (pidfd < 0) return undefined;
+  blockUntilEither(pidfd, loopDescriptor(), mostMs);
+  close(pidfd);
+  // The handler of a signal that came with the child's end has run only now.
+  return hasUnseenEvents() ? undefined : reap(pid);
+}
+
 /** Calls back when a child has ended. A pidfd works in worker threads, where SIGCHLD cannot be had. */
 export function whenEnded(pid: number, onEnd: (ending: Ending) => void): void {
-  const pidfd = syscall(PIDFD_OPEN, "long", pid, "long", 0);
+  const pidfd = openPidfd(pid);
   const check = (delay: number): void => {
     const ending = reap(pid);
     if (ending) onEnd(ending);

@@ -1,6 +1,7 @@
 import { constants, readFileSync } from "node:fs";
+import { passingString, pointerTo } from "./buffers.ts";
 import { Errno } from "./errno.ts";
-import { checked, declare, exclusively, passingString } from "./libc.ts";
+import { checked, declare, exclusively } from "./libc.ts";
 
 const openat = declare("int openat(int folder, void *path, int flags, ...)");
 const closeCall = declare("int close(int fd)");
@@ -76,14 +77,14 @@ export function close(fd: number): void {
 
 export function read(fd: number, into: Uint8Array, count = into.length): number {
   for (;;) {
-    const result = checked(readCall(fd, into, count));
+    const result = checked(readCall(fd, pointerTo(into), count));
     if (result !== -Errno.EINTR) return result;
   }
 }
 
 export function write(fd: number, from: Uint8Array, count = from.length): number {
   for (;;) {
-    const result = checked(writeCall(fd, from, count));
+    const result = checked(writeCall(fd, pointerTo(from), count));
     if (result !== -Errno.EINTR) return result;
   }
 }
@@ -124,6 +125,11 @@ export function isBlocking(fd: number): boolean {
 export function setBlocking(fd: number, blocking: boolean): void {
   const flags = statusFlags(fd);
   fcntl(fd, F_SETFL, "int", blocking ? flags & ~Open.nonBlocking : flags | Open.nonBlocking);
+}
+
+/** For a file that has just been made, and so has no other flag to keep. */
+export function makeNonBlocking(fd: number): void {
+  fcntl(fd, F_SETFL, "int", Open.nonBlocking);
 }
 
 /** Opening a pipe anew loses its packet mode, which `fdsh run` needs to keep two streams in order. */
@@ -185,8 +191,18 @@ export function processUmask(): number {
   });
 }
 
+let lastingUmask: number | undefined;
+
+/** For a process in which no other code sets the mask. */
+export function claimUmask(): number {
+  lastingUmask = umask(0o077);
+  umask(lastingUmask);
+  return lastingUmask;
+}
+
 /** The mask belongs to a shell's state, so the process has it only for the length of one call. */
 export function withUmask<T>(mask: number, call: () => T): T {
+  if (mask === lastingUmask) return call();
   return exclusively(() => {
     const before = umask(mask);
     try {

@@ -39,16 +39,6 @@ export function cString(bytes: string): Buffer {
   return Buffer.from(`${bytes}\0`, "latin1");
 }
 
-const pathBuffer = Buffer.allocUnsafeSlow(512);
-
-/** Like `cString`, for a call that takes just one: the next use overwrites it. */
-export function passingString(bytes: string): Buffer {
-  if (bytes.length >= pathBuffer.length) return cString(bytes);
-  for (let at = 0; at < bytes.length; at++) pathBuffer[at] = bytes.charCodeAt(at);
-  pathBuffer[bytes.length] = 0;
-  return pathBuffer;
-}
-
 const strlen = declare("size_t strlen(void *text)");
 const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
 
@@ -89,6 +79,10 @@ export function exclusively<T>(call: () => T): T {
   } finally {
     if (isLocked) unlock(lockedStream);
   }
+}
+
+export function addressOfSymbol(name: string): bigint {
+  return koffi.address(library.symbol(name));
 }
 
 /** For a function that only some versions of libc have. */

@@ -30,6 +30,17 @@ export const watchWithKoffi: LoopWatch = (set, onReadable) => {
   return set;
 };
 
+let watchingSocket: Net.Socket | undefined;
+let holders = 0;
+
+/** Keeps the process alive, by the watch of `watchWithSocket`, until the returned function is called. */
+export function holdEventLoop(): () => void {
+  if (holders++ === 0) watchingSocket?.ref();
+  return () => {
+    if (--holders === 0) watchingSocket?.unref();
+  };
+}
+
 /**
  * Safe at any exit, and closed with its thread. A socket is made on a pipe, and the set takes the pipe's
  * number. Given no room to read into, libuv reports ENOBUFS each time that it is readable and goes on
@@ -50,7 +61,8 @@ export const watchWithSocket: LoopWatch = (set, onReadable) => {
   };
   // Where Node allows it, this spares making an Error at each call.
   Object.assign((socket as { _handle?: object })._handle ?? {}, { onread: onReadable });
-  socket.unref();
+  if (holders === 0) socket.unref();
+  watchingSocket = socket;
   replaceDescriptor(ends.reader, set);
   close(ends.writer);
   return ends.reader;

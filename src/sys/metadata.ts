@@ -1,5 +1,6 @@
+import { fixedBuffer, passingString, pointerTo } from "./buffers.ts";
 import { close, Open, open } from "./files.ts";
-import { checked, declare, passingString } from "./libc.ts";
+import { checked, declare } from "./libc.ts";
 
 const statx = declare("int statx(int folder, void *path, int flags, uint mask, void *into)");
 const faccessat = declare("int faccessat(int folder, void *path, int mode, int flags)");
@@ -9,6 +10,8 @@ const getdents = declare("long getdents64(int fd, void *into, size_t size)");
 const AT_SYMLINK_NOFOLLOW = 0x100;
 const AT_EACCESS = 0x200;
 const AT_EMPTY_PATH = 0x1000;
+/** Asking for times as well can make a file system store a new one at the next write. */
+const STATX_TYPE = 1;
 const STATX_BASIC_STATS = 0x7ff;
 
 export type FileKind = "file" | "folder" | "link" | "pipe" | "socket" | "device" | "disk";
@@ -37,18 +40,21 @@ export interface Metadata {
 }
 
 /** `struct statx` has one layout on every processor, which `struct stat` has not. */
-const record = Buffer.allocUnsafeSlow(256);
+const record = fixedBuffer(256);
 
-function fill(folder: number, path: string, flags: number): number {
-  return checked(statx(folder, passingString(path), flags, STATX_BASIC_STATS, record));
+const words = new Int32Array(record.buffer);
+
+function fill(folder: number, path: string, flags: number, wanted = STATX_BASIC_STATS): number {
+  return checked(statx(folder, passingString(path), flags, wanted, pointerTo(record)));
 }
 
 function recordedKind(): FileKind {
   return KINDS[record[29] >> 4] ?? "device";
 }
 
+/** The inode and the device. */
 function recordedIdentity(): string {
-  return record.toString("hex", 32, 40) + record.toString("hex", 136, 144);
+  return `${words[8]} ${words[9]} ${words[34]} ${words[35]}`;
 }
 
 function recorded(): Metadata {
@@ -78,11 +84,11 @@ export function metadataOfDescriptor(fd: number): Metadata | undefined {
 }
 
 export function kindOf(folder: number, path: string, followLinks = true): FileKind | undefined {
-  return fill(folder, path, followLinks ? 0 : AT_SYMLINK_NOFOLLOW) < 0 ? undefined : recordedKind();
+  return fill(folder, path, followLinks ? 0 : AT_SYMLINK_NOFOLLOW, STATX_TYPE) < 0 ? undefined : recordedKind();
 }
 
 export function kindOfDescriptor(fd: number): FileKind | undefined {
-  return fill(fd, "", AT_EMPTY_PATH) < 0 ? undefined : recordedKind();
+  return fill(fd, "", AT_EMPTY_PATH, STATX_TYPE) < 0 ? undefined : recordedKind();
 }
 
 export const Access = { read: 4, write: 2, execute: 1 } as const;

@@ -107,13 +107,21 @@ export function isAnyReady(): boolean {
   return readiness(set, READABLE) !== 0;
 }
 
-const probe = new Int32Array(2);
+const probe = new Int32Array(4);
 
 /** Which of the events hold now, with `HUNG_UP` if it does. Not 0 means that a call would not wait. */
 export function readiness(fd: number, events: number, blockMs = 0): number {
   probe[0] = fd;
   probe[1] = events;
   return poll(probe, 1, blockMs) > 0 ? (probe[1] >> 16) & (events | FAILED | HUNG_UP | INVALID) : 0;
+}
+
+/** Until one of them is readable, a signal comes, or the time is up. */
+export function blockUntilEither(first: number, second: number, mostMs: number): void {
+  probe[0] = first;
+  probe[2] = second;
+  probe[1] = probe[3] = READABLE;
+  poll(probe, 2, mostMs);
 }
 
 const EDGE_TRIGGERED = 1 << 31;

@@ -57,6 +57,11 @@ export function canListenTo(number: number): boolean {
 export type Disposition = "default" | "ignore" | (() => void);
 
 const listeners = new Map<number, () => void>();
+const ignored = new Set<number>();
+
+export function isIgnoredByProcess(number: number): boolean {
+  return ignored.has(number);
+}
 
 /** Changes what a signal does to the whole process, so it is for the program and never the library. */
 export function setDisposition(number: number, disposition: Disposition): void {
@@ -70,6 +75,8 @@ export function setDisposition(number: number, disposition: Disposition): void {
     listeners.set(number, disposition);
   } else listeners.delete(number);
   if (before) process.off(event, before);
+  if (disposition === "ignore") ignored.add(number);
+  else ignored.delete(number);
   if (typeof disposition === "string") signalCall(number, disposition === "ignore" ? SIG_IGN : SIG_DFL);
 }
 
@@ -97,10 +104,15 @@ export function dieOf(number: number): void {
 export const processGroup = declare("int getpgrp(void)");
 
 const backendOf = declare("int uv_backend_fd(void *loop)");
-let loopDescriptor: number | undefined;
+let backend: number | undefined;
+
+/** Readable while the main thread's event loop has something to tell. It knows of a source from its next turn on. */
+export function loopDescriptor(): number {
+  backend ??= backendOf(defaultLoop());
+  return backend;
+}
 
 /** Whether the main thread's event loop has something to tell, which may be a signal that has been caught. */
 export function hasUnseenEvents(): boolean {
-  loopDescriptor ??= backendOf(defaultLoop());
-  return readiness(loopDescriptor, READABLE) !== 0;
+  return readiness(loopDescriptor(), READABLE) !== 0;
 }

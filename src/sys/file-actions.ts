@@ -1,0 +1,98 @@
+/** The steps by which `posix_spawn` gives a new program its descriptors and its folder. */
+import { duplicate, highestOpened, PROCESS_FOLDER } from "./files.ts";
+import { declare, libcHas } from "./libc.ts";
+
+const initActions = declare("int posix_spawn_file_actions_init(void *actions)");
+const destroyActions = declare("int posix_spawn_file_actions_destroy(void *actions)");
+const addCopy = declare("int posix_spawn_file_actions_adddup2(void *actions, int from, int to)");
+const addClose = declare("int posix_spawn_file_actions_addclose(void *actions, int fd)");
+const addCloseFrom = declare("int posix_spawn_file_actions_addclosefrom_np(void *actions, int lowest)");
+const addFolder = declare("int posix_spawn_file_actions_addfchdir_np(void *actions, int fd)");
+
+const MOST_KEPT = 64;
+
+/**
+ * Orders copies so that none overwrites a descriptor that a later one needs. A cycle is broken with
+ * a spare copy, which the caller closes. Returns an error if there is no descriptor for one.
+ */
+export function planCopies(descriptors: ReadonlyMap<number, number>, spares: number[]): [number, number][] | number {
+  const pending = new Map(descriptors);
+  const plan: [from: number, to: number][] = [];
+  const isNeeded = (fd: number): boolean => {
+    for (const [to, from] of pending) if (from === fd && to !== fd) return true;
+    return false;
+  };
+  while (pending.size > 0) {
+    const before = pending.size;
+    for (const [to, from] of pending) {
+      if (from !== to && isNeeded(to)) continue;
+      plan.push([from, to]);
+      pending.delete(to);
+    }
+    if (pending.size < before) continue;
+    const [[to, from]] = pending;
+    let spare = duplicate(from);
+    while (spare >= 0 && descriptors.has(spare)) {
+      spares.push(spare);
+      spare = duplicate(from);
+    }
+    if (spare < 0) return spare;
+    spares.push(spare);
+    pending.set(to, spare);
+  }
+  return plan;
+}
+
+export const highestOf = (descriptors: ReadonlyMap<number, number>): number => Math.max(2, ...descriptors.keys());
+
+let canCloseRange: boolean | undefined;
+
+/**
+ * `posix_spawn` returns before `exec` has closed what is marked close-on-exec, so for a moment the child
+ * would hold every pipe and lock of the shell. Where libc can, they are closed beforehand.
+ */
+function closeTheRest(actions: Buffer, descriptors: ReadonlyMap<number, number>): number {
+  canCloseRange ??= libcHas("posix_spawn_file_actions_addclosefrom_np");
+  const highest = canCloseRange ? highestOf(descriptors) : 2;
+  let error = 0;
+  // A slot such as 63 or 200 leaves a wide gap, most of which has never been open.
+  for (let fd = 0; fd <= Math.min(highest, highestOpened()); fd++)
+    if (!descriptors.has(fd)) error ||= addClose(actions, fd);
+  // This fails only for a number past the limit, where nothing is open.
+  if (canCloseRange) addCloseFrom(actions, highest + 1);
+  return error;
+}
+
+/** The steps speak only of numbers, and a script uses the same few again and again. */
+const kept = new Map<string | number, Buffer>();
+let singleUses = 0;
+
+/** Good until the next call. The caller closes the `spares` once the program has started. May return an error. */
+export function fileActions(
+  descriptors: ReadonlyMap<number, number>,
+  folder: number,
+  spares: number[],
+): Buffer | number {
+  let key = `${folder} ${highestOpened()}`;
+  descriptors.forEach((from, to) => {
+    key += ` ${from}>${to}`;
+  });
+  const known = kept.get(key);
+  if (known) return known;
+  const plan = planCopies(descriptors, spares);
+  if (typeof plan === "number") return plan;
+  for (const [oldKey, old] of kept) {
+    if (kept.size < MOST_KEPT) break;
+    destroyActions(old);
+    kept.delete(oldKey);
+  }
+  const actions = Buffer.allocUnsafeSlow(256);
+  initActions(actions);
+  let error = folder === PROCESS_FOLDER ? 0 : addFolder(actions, folder);
+  // A copy onto itself clears close-on-exec.
+  for (const [from, to] of plan) error ||= addCopy(actions, from, to);
+  error ||= closeTheRest(actions, descriptors);
+  // Steps that are of no use again are kept under a number, only to be freed in their turn.
+  kept.set(error || spares.length > 0 ? singleUses++ : key, actions);
+  return error ? -error : actions;
+}

@@ -1,0 +1,55 @@
+/** `process.env` as a list. Reading it takes a search in C for each name, so it is read only when it has changed. */
+import { fixedBuffer, pointerTo } from "./buffers.ts";
+import { addressOfSymbol, declare, libcHas } from "./libc.ts";
+
+const getenv = declare<string | null>("const char *getenv(const char *name)");
+const memcmp = declare("int memcmp(void *a, void *b, size_t count)");
+const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
+
+const POINTER_BYTES = 8;
+const PROBE = "FDSH_ENVIRONMENT_PROBE";
+
+/** Names and values in turn. */
+export type Pairs = readonly (string | undefined)[];
+
+/** A worker has a copy, and a test runner may put a plain object in its place. */
+function isGlibcEnvironment(env: NodeJS.ProcessEnv): boolean {
+  if (!libcHas("gnu_get_libc_version")) return false;
+  const isSet = Reflect.set(env, PROBE, "1") && getenv(PROBE) !== null;
+  Reflect.deleteProperty(env, PROBE);
+  return isSet;
+}
+
+function pointerAt(address: bigint): bigint {
+  const pointer = new BigUint64Array(1);
+  memcpy(pointer, address, POINTER_BYTES);
+  return pointer[0];
+}
+
+/** glibc neither changes nor frees an entry, so the same pointers in `environ` mean the same entries. */
+function watchEnviron(): () => boolean {
+  const environ = addressOfSymbol("environ");
+  const table = pointerAt(environ);
+  if (table === 0n) return () => false;
+  let bytes = POINTER_BYTES;
+  while (pointerAt(table + BigInt(bytes - POINTER_BYTES)) !== 0n) bytes += POINTER_BYTES;
+  const [tableThen, entriesThen] = [fixedBuffer(POINTER_BYTES), fixedBuffer(bytes)];
+  tableThen.writeBigUInt64LE(table);
+  memcpy(entriesThen, table, bytes);
+  return () =>
+    memcmp(environ, pointerTo(tableThen), POINTER_BYTES) === 0 && memcmp(table, pointerTo(entriesThen), bytes) === 0;
+}
+
+let known: { readonly env: NodeJS.ProcessEnv; readonly isGlibc: boolean } | undefined;
+let last: { readonly pairs: Pairs; readonly isCurrent: () => boolean } | undefined;
+
+export function processEnvironment(): Pairs {
+  const { env } = process;
+  if (known?.env !== env) [known, last] = [{ env, isGlibc: isGlibcEnvironment(env) }, undefined];
+  if (last?.isCurrent()) return last.pairs;
+  const isCurrent = known.isGlibc ? watchEnviron() : () => false;
+  const pairs: (string | undefined)[] = [];
+  for (const name of Object.getOwnPropertyNames(env)) pairs.push(name, env[name]);
+  last = { pairs, isCurrent };
+  return pairs;
+}
