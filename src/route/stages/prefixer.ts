@@ -9,6 +9,14 @@ const PREPARATION = /^\x1b\[(?:\??\d{0,4}[ABFGJKhl]|(?:0{0,2}|39|49|2\d)m)/;
 const UNFINISHED_PREPARATION = /^\x1b(?:\[\??\d{0,4})?$/;
 const LONGEST_PREPARATION = 8;
 
+/** Bytes are copied four at a time. */
+const WORD = 4;
+
+const wordsOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** Subtracting from a byte that is `RETURN` or below sets its top bit. */
+const mayHoldLineBreak = (word: number): boolean => ((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0;
+
 /** A prefix is written when the first byte of its line comes, so a prompt shows at once. */
 export class Prefixer {
   /** The byte that ended the last line, or 0 once the current one has its prefix. */
@@ -64,7 +72,7 @@ export class Prefixer {
 
   /** A line may begin on the last byte of a batch. */
   private makeRoomFor(prefix: Buffer): void {
-    const needed = BATCH_BYTES + prefix.length;
+    const needed = BATCH_BYTES + prefix.length + WORD;
     if (this.output.length < needed) this.output = Buffer.concat([this.output], needed);
   }
 
@@ -75,19 +83,29 @@ export class Prefixer {
 
   /** The hot loop. Returns where it stopped: at a full buffer, or at a line that needs more thought. */
   private copyLines(input: Buffer, from: number, prefix: Buffer | undefined): number {
-    const { output } = this;
+    const [source, output] = [wordsOf(input), wordsOf(this.output)];
     const prefixBytes = prefix?.length ?? 0;
+    const prefixWords = wordsOf(Buffer.concat(prefix ? [prefix] : [], prefixBytes + WORD));
     const end = input.length;
     let { used, lineBreak } = this;
     let at = from;
-    for (; at < end && used < BATCH_BYTES; at++) {
-      const byte = input[at];
+    while (at < end && used < BATCH_BYTES) {
+      const byte = source.getUint8(at);
       if (lineBreak !== 0 && (lineBreak === NEWLINE || (byte !== NEWLINE && byte !== RETURN))) {
         if (prefix === undefined || byte === ESCAPE) break;
-        for (let index = 0; index < prefixBytes; index++) output[used++] = prefix[index];
+        for (let index = 0; index < prefixBytes; index += WORD)
+          output.setInt32(used + index, prefixWords.getInt32(index, true), true);
+        used += prefixBytes;
       }
-      output[used++] = byte;
+      output.setUint8(used++, byte);
+      at++;
       lineBreak = byte === NEWLINE || byte === RETURN ? byte : 0;
+      if (lineBreak !== 0) continue;
+      for (const last = Math.min(end, at + BATCH_BYTES - used) - WORD; at <= last; at += WORD, used += WORD) {
+        const word = source.getInt32(at, true);
+        if (mayHoldLineBreak(word)) break;
+        output.setInt32(used, word, true);
+      }
     }
     this.used = used;
     this.lineBreak = lineBreak;
