@@ -1,8 +1,6 @@
 /** One call: its streams, its run, and its result. */
 import { fromText, toText } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
-import { openPath } from "../descriptors/open.ts";
-import type { OpenFile } from "../descriptors/open-file.ts";
 import { type Control, type Outcome, STOPPING } from "../route/attempt.ts";
 import { OWN_FAILURE, ToolError } from "../route/failure.ts";
 import { route } from "../route/route.ts";
@@ -10,12 +8,13 @@ import { Routing } from "../route/routing.ts";
 import { redact } from "../route/stages/redact.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
+import { holdEventLoop } from "../sys/loop-watch.ts";
 import { describeSignal, Signal, signalName } from "../sys/signals.ts";
 import { Collector } from "./collector.ts";
 import { Connections } from "./connections.ts";
 import type { EmbeddedShell } from "./embedded-shell.ts";
 import type { Settings } from "./options.ts";
-import { afterOwnOutput, borrowedStream, streamForPrograms } from "./own-streams.ts";
+import { afterOwnOutput, borrowedStream, nothing, streamForPrograms } from "./own-streams.ts";
 import { asResult } from "./result.ts";
 import type { Script } from "./template.ts";
 import type { Result } from "./types.ts";
@@ -94,7 +93,7 @@ export class Call {
     if (cancelSignal?.aborted) cancel();
     cancelSignal?.addEventListener("abort", cancel);
     // Waits for the kernel do not keep the process alive, so that a job left in the background does not either.
-    const keepAlive = setInterval(() => {}, 2 ** 30);
+    const letProcessEnd = holdEventLoop();
     let outcome: Outcome = { status: OWN_FAILURE };
     let ownFailure: string | undefined;
     try {
@@ -108,7 +107,7 @@ export class Call {
       ownFailure = error.message;
     } finally {
       this.isOver = true;
-      clearInterval(keepAlive);
+      letProcessEnd();
       cancelSignal?.removeEventListener("abort", cancel);
       for (const collector of [this.stdout, this.stderr, this.all]) collector?.close();
     }
@@ -146,7 +145,8 @@ export class Call {
         } finally {
           current.detach();
           this.stdout.channel?.holdBack(false);
-          this.pipeStatus = [current.shell.pipeStatus].flat();
+          const { pipeStatus } = current.shell;
+          this.pipeStatus = typeof pipeStatus === "number" ? [pipeStatus] : [...pipeStatus];
         }
       };
       this.routing = new QuietRouting(outer, settings.routing, "fdsh");
@@ -185,7 +185,6 @@ export class Call {
     const inherits = options.stdio === "inherit";
     const { isSeen } = this;
     const own = inherits || routing.notify ? streamForPrograms : borrowedStream;
-    const nothing = (): OpenFile => openPath(outer, "/dev/null", "read-write", outer) as OpenFile;
     outer.table.set(0, options.input !== undefined ? connections.source(options.input) : inherits ? own(0) : nothing());
     for (const fd of [1, 2]) outer.table.set(fd, isSeen ? own(fd) : undefined);
     if (!isSeen && routing.retry) outer.table.set(2, nothing());
@@ -204,9 +203,9 @@ export class Call {
 
   private verdict({ status, signal, timedOut }: Outcome, ownFailure: string | undefined, durationMs: number): Verdict {
     const { stdout, stderr, all, isCanceled, thrown } = this;
-    const files = Object.entries({ stdout, stderr, all }).flatMap(([name, collector]) =>
-      collector?.path ? [[name, toText(collector.path)]] : [],
-    );
+    const overflowFiles: Record<string, string> = {};
+    for (const collector of [stdout, stderr, all])
+      if (collector?.path) overflowFiles[collector.name] = toText(collector.path);
     const name = signal ? (`SIG${signalName(signal)}` as NodeJS.Signals) : undefined;
     let reason: string | undefined;
     if (isCanceled) reason = "Command was canceled";
@@ -226,8 +225,8 @@ export class Call {
       failed: reason !== undefined,
       timedOut: timedOut !== undefined,
       isCanceled,
-      isTruncated: files.length > 0,
-      overflowFiles: Object.fromEntries(files),
+      isTruncated: Object.keys(overflowFiles).length > 0,
+      overflowFiles,
       command: this.command,
       durationMs,
     });

@@ -1,7 +1,7 @@
 import { constants } from "node:buffer";
 import { toText } from "../base/bytes.ts";
 import { orFail } from "../route/failure.ts";
-import type { Chunk, Sink } from "../route/sink.ts";
+import { type Chunk, NO_BYTES, type Sink } from "../route/sink.ts";
 import { close, Open, open, PROCESS_FOLDER, writeFully } from "../sys/files.ts";
 import { remove } from "../sys/storage.ts";
 import { type LineChannel, withoutFinalNewline } from "./lines.ts";
@@ -18,7 +18,7 @@ export class Collector implements Sink {
   /** When set, the output goes here and is not kept. */
   channel: LineChannel | undefined;
   private readonly limit: number;
-  private head = Buffer.alloc(0);
+  private head = NO_BYTES;
   /** Everything, or after the cut the tail. */
   private pieces: Buffer[] = [];
   private held = 0;
@@ -26,7 +26,7 @@ export class Collector implements Sink {
   private fd: number | undefined;
 
   constructor(
-    private readonly name: string,
+    readonly name: string,
     limit: number,
     private readonly temporaryFolder: () => string,
   ) {
@@ -78,6 +78,7 @@ export class Collector implements Sink {
   }
 
   text(): string {
+    if (this.total === 0) return "";
     if (this.path === undefined) return withoutFinalNewline(this.bytes().toString());
     const kept = this.bytes();
     let start = Math.max(kept.length - Math.floor(this.limit / 2), 0);

@@ -24,6 +24,7 @@ const GRACE_MS = 100;
 
 /** Refuses what could only hang or lose data, before anything runs. */
 export function acceptStreams({ attachments }: Script, { options, routing }: Settings): void {
+  if (attachments.length === 0 && options.input === undefined) return;
   const streams = [...attachments, { role: "source", value: options.input }].filter(
     ({ value }) => typeof value === "object" && !asBytes(value),
   );

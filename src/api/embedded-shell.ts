@@ -1,7 +1,6 @@
 /** A shell that lives inside someone else's process, for one call or for a session. */
 import { fileURLToPath } from "node:url";
 import { fromText } from "../base/bytes.ts";
-import { perform } from "../base/eventually.ts";
 import { BUILTINS } from "../builtins/index.ts";
 import { fdshBuiltin } from "../cli/subcommands.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
@@ -12,12 +11,11 @@ import { EXIT, exitWith, NORMAL } from "../shell/flow.ts";
 import { openFolder } from "../shell/folders.ts";
 import { letReadersFinish } from "../shell/process-substitution.ts";
 import { Runtime } from "../shell/runtime.ts";
-import { runLines } from "../shell/script.ts";
+import { runSource } from "../shell/script.ts";
 import { setOption } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
 import { runExitTrap } from "../shell/traps.ts";
-import { ScriptReader } from "../syntax/reader.ts";
 import { PROCESS_FOLDER } from "../sys/files.ts";
 import { watchWithSocket } from "../sys/loop-watch.ts";
 import { releaseSparePipe } from "../sys/peek.ts";
@@ -75,6 +73,7 @@ export class EmbeddedShell {
   /** Gives each attachment a command's name or a slot's path. Returns the source that uses them. */
   attach(script: Script, connections: Connections): string {
     const { shell } = this;
+    if (script.attachments.length === 0) return script.source([]);
     const opened = { source: new Map<unknown, string>(), target: new Map<unknown, string>() };
     const names = script.attachments.map(({ role, value }) => {
       if (role === "stage") {
@@ -115,26 +114,31 @@ export class EmbeddedShell {
     const { table, runtime, facts } = shell;
     const streams = [0, 1, 2].map((fd) => routed.table.get(fd));
     for (const [fd, stream] of this.callSlots) table.set(fd, streams[stream]?.retain());
-    Object.assign(shell, { tree: routed.tree, scriptInput: streams[0], pendingSignals: [] });
+    shell.tree = routed.tree;
+    shell.scriptInput = streams[0];
+    shell.pendingSignals = [];
     shell.update({ foreignEnvironment: routed.facts.foreignEnvironment });
     runtime.subshells.add(shell);
     try {
       if (problem) reportSyntaxProblem(shell, problem, "-c");
-      const status = problem ? 2 : await perform(runLines(shell, new ScriptReader(source), { origin: "-c", isLast }));
+      const status = problem ? 2 : await runSource(shell, source, 1, { origin: "-c", isLast });
       const hasExited = shell.flow === EXIT;
       if (!hasExited) exitWith(shell, status);
       if ((isLast || hasExited) && !shell.program) await runExitTrap(shell);
-      await shell.pendingOutput;
+      if (shell.pendingOutput) await shell.pendingOutput;
       routed.killedBy = shell.killedBy;
       shell.status = shell.exitStatus;
       return shell.exitStatus;
     } finally {
       runtime.subshells.delete(shell);
-      this.letGoOf(streams);
-      shell.update({ foreignEnvironment: facts.foreignEnvironment });
-      Object.assign(shell, { flow: NORMAL, killedBy: undefined, program: undefined, tree: undefined });
       if (isLast) table.clear();
-      await letReadersFinish(runtime);
+      else {
+        this.letGoOf(streams);
+        shell.update({ foreignEnvironment: facts.foreignEnvironment });
+      }
+      shell.flow = NORMAL;
+      shell.killedBy = shell.program = shell.tree = undefined;
+      if (runtime.outputReaders.size > 0) await letReadersFinish(runtime);
     }
   }
 

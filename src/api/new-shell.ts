@@ -6,20 +6,16 @@ import { Runtime } from "../shell/runtime.ts";
 import { Shell } from "../shell/shell.ts";
 import { initialize } from "../shell/startup.ts";
 import { processUmask } from "../sys/files.ts";
+import { type Pairs, processEnvironment } from "../sys/process-environment.ts";
 import type { ShellOptions } from "./types.ts";
-
-/** Names and values in turn. */
-type Pairs = (string | undefined)[];
 
 let last: { readonly pairs: Pairs; readonly user: number | undefined; readonly model: Shell } | undefined;
 
-function environmentWith(changes: NonNullable<ShellOptions["env"]>): Pairs {
-  const pairs: Pairs = [];
-  // Each look at `process.env` is a search in C, and copying it would take three for each name.
-  for (const name of Object.getOwnPropertyNames(process.env))
-    if (!Object.hasOwn(changes, name)) pairs.push(name, process.env[name]);
-  for (const [name, value] of Object.entries(changes)) pairs.push(name, value);
-  return pairs;
+function environmentWith(changes: ShellOptions["env"]): Pairs {
+  const own = processEnvironment();
+  if (!changes) return own;
+  const kept = own.filter((_, at) => !Object.hasOwn(changes, own[at - (at % 2)] ?? ""));
+  return kept.concat(Object.entries(changes).flat());
 }
 
 /** It never runs, and holds no file. */
@@ -34,12 +30,12 @@ function makeModel(program: string, folder: KernelFile, pairs: Pairs): Shell {
 }
 
 /** Takes over the reference to `folder`. */
-export function newShell(runtime: Runtime, folder: KernelFile, env: ShellOptions["env"] = {}): Shell {
+export function newShell(runtime: Runtime, folder: KernelFile, env: ShellOptions["env"]): Shell {
   const pairs = environmentWith(env);
   const user = process.geteuid?.();
   const isSame =
     last?.pairs.length === pairs.length &&
-    last.pairs.every((each, at) => each === pairs[at]) &&
+    (last.pairs === pairs || last.pairs.every((each, at) => each === pairs[at])) &&
     last.user === user &&
     leadsTo(last.model.facts.pwd, folder);
   if (!last || !isSame) last = { pairs, user, model: makeModel(runtime.host.program, folder, pairs) };

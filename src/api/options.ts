@@ -131,5 +131,6 @@ export function withOptions(before: Settings, given: Options, shellIsMade = fals
 
 /** Left until a call, since a tag may get one option now and the one that it needs later. */
 export function checkSettings({ routing }: Settings): void {
+  if (routing === NO_SETTINGS.routing) return;
   asTypeError("The option ", () => checkCombination(routing, (name) => name));
 }

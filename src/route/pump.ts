@@ -15,7 +15,7 @@ export class Pump {
   private readonly unwanted: Stream[] = [];
   private wake = (): void => {};
   private graceTimer: NodeJS.Timeout | undefined;
-  private isDone = false;
+  private hasCommandEnded = false;
 
   /** `letGo` gets the source when the pump has stopped, which may be before its end. */
   constructor(
@@ -32,6 +32,7 @@ export class Pump {
         for (let stream = this.unwanted.pop(); stream; stream = this.unwanted.pop()) source.close(stream);
         const chunk = source.next();
         if (chunk === "end" || (chunk === "wait" && this.bytesLeft !== Infinity)) return;
+        if (this.hasCommandEnded) this.graceTimer ??= setTimeout(() => this.finish(2 * LARGEST_PIPE), GRACE_MS);
         if (chunk === "wait") {
           this.silentSince ??= performance.now();
           await pause(waiter, (done) => {
@@ -50,7 +51,6 @@ export class Pump {
         sliceStart = Date.now();
       }
     } finally {
-      this.isDone = true;
       this.silentSince ??= performance.now();
       clearTimeout(this.graceTimer);
       this.letGo(source);
@@ -65,7 +65,7 @@ export class Pump {
 
   /** The command has ended. A background child that keeps the pipe open does not hold the run. */
   finishSoon(): void {
-    if (!this.isDone) this.graceTimer ??= setTimeout(() => this.finish(2 * LARGEST_PIPE), GRACE_MS);
+    this.hasCommandEnded = true;
     this.wake();
   }
 

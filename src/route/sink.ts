@@ -7,6 +7,8 @@ export const STREAMS: readonly Stream[] = ["stdout", "stderr"];
 
 export const SLOT_OF: Readonly<Record<Stream, number>> = { stdout: 1, stderr: 2 };
 
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
 export function forEachStream<T>(make: (stream: Stream) => T): Record<Stream, T> {
   return { stdout: make("stdout"), stderr: make("stderr") };
 }
@@ -34,7 +36,7 @@ export class Chunk {
  * pile up outside the heap, where the collector is slow to notice it.
  */
 export function byteEncoder(): (data: string | Buffer) => Buffer {
-  let buffer = Buffer.alloc(0);
+  let buffer = NO_BYTES;
   return (data) => {
     if (typeof data !== "string") return data;
     if (buffer.length < data.length) buffer = Buffer.allocUnsafe(Math.ceil(data.length * 1.5));

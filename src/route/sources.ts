@@ -3,11 +3,11 @@ import type { KernelFile } from "../descriptors/open-file.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import type { Shell } from "../shell/shell.ts";
 import { Errno } from "../sys/errno.ts";
-import { close, read, setBlocking } from "../sys/files.ts";
+import { close, makeNonBlocking, read } from "../sys/files.ts";
 import { pipeSize, resizePipe } from "../sys/pipes.ts";
 import { Arrivals, READABLE, whenReady } from "../sys/readiness.ts";
 import { orFail } from "./failure.ts";
-import { Chunk, SLOT_OF, STREAMS, type Stream } from "./sink.ts";
+import { Chunk, NO_BYTES, SLOT_OF, STREAMS, type Stream } from "./sink.ts";
 
 export const LARGEST_PIPE = 1 << 20;
 const USUAL_PIPE = 1 << 16;
@@ -28,14 +28,19 @@ export interface Input {
   readonly isOwn: boolean;
 }
 
+const SMALL_BUFFER = 4096;
+/** Left by a source that has ended, for the next. */
+let spareBuffer: Buffer | undefined;
+
 /** Reads each stream in turn, as much at a time as there is. */
 export class PlainSource implements Source {
   /** Most commands write little, so the large buffer and pipes come only when the small ones fill. */
-  private buffer = Buffer.allocUnsafe(4000);
+  private buffer = spareBuffer ?? Buffer.allocUnsafeSlow(SMALL_BUFFER);
 
   /** Takes over the references. */
   constructor(private inputs: Input[]) {
-    for (const { file, isOwn } of inputs) if (isOwn) setBlocking(file.fd, false);
+    spareBuffer = undefined;
+    for (const { file, isOwn } of inputs) if (isOwn) makeNonBlocking(file.fd);
   }
 
   next(): Chunk | "wait" | "end" {
@@ -58,7 +63,10 @@ export class PlainSource implements Source {
       if (this.inputs.length > 1) this.inputs = [...this.inputs.filter((other) => other !== input), input];
       return new Chunk(stream, buffer.subarray(0, count), Date.now());
     }
-    return this.inputs.length === 0 ? "end" : "wait";
+    if (this.inputs.length > 0) return "wait";
+    if (this.buffer.length === SMALL_BUFFER) spareBuffer = this.buffer;
+    this.buffer = NO_BYTES;
+    return "end";
   }
 
   watch(done: () => void): () => void {
@@ -96,7 +104,7 @@ class OrderedSource implements Source {
   }
 
   add(stream: Stream, file: KernelFile): void {
-    setBlocking(file.fd, false);
+    makeNonBlocking(file.fd);
     this.inputs.set(file.fd, { stream, file, size: resizePipe(file.fd, 1) });
     this.arrivals.add(file.fd);
   }

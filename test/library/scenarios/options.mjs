@@ -40,6 +40,27 @@ scenario("each call starts afresh", async () => {
   equal(await $({ cwd: "new" })`echo \${PWD##*/}`.text(), "new");
 });
 
+scenario("each call sees process.env as it is then", async () => {
+  const look = (tag = $) => tag`printenv CHANGING || echo unset`.text();
+  for (const value of ["aaa", "bbb", undefined, "aaa", "", "aaa"]) {
+    if (value === undefined) delete process.env.CHANGING;
+    else process.env.CHANGING = value;
+    equal(await look(), value ?? "unset");
+    equal(await look($({ env: { OTHER: "1" } })), value ?? "unset");
+  }
+  process.env.CHANGING = "xxx";
+  process.env.CHANGING = "yyy";
+  equal(await look(), "yyy");
+  const real = process.env;
+  process.env = { ...real };
+  equal(await look(), "yyy");
+  process.env.CHANGING = "in a copy";
+  equal(await look(), "in a copy");
+  process.env = real;
+  equal(await look(), "yyy");
+  equal(await $`env | grep -c PROBE; :`.text(), "0");
+});
+
 scenario("a bad option is a TypeError that names it", async () => {
   const refused = [
     [{ timout: 1 }, /Unknown option timout.*timeout/],
