@@ -9,6 +9,7 @@ import {
   read,
   reopen,
   retireStandardDescriptor,
+  setBlocking,
   write,
   writeFully,
 } from "../sys/files.ts";
@@ -55,6 +56,8 @@ export class KernelFile extends OpenFile {
   /** For an end of a pipe that nothing but the shell's own builtins has been given. */
   isExclusive = false;
   lookahead: Lookahead | undefined;
+  /** It was opened non-blocking, and stays so while only builtins write to it. */
+  blocksOnceShared = false;
   /** Writes that had to wait, which later ones must not overtake. */
   private backlog: Promise<number> | undefined;
   /**
@@ -81,7 +84,8 @@ export class KernelFile extends OpenFile {
 
   inKernel(): KernelFile {
     if (this.isExclusive) this.lookahead?.forget();
-    this.isExclusive = false;
+    if (this.blocksOnceShared) setBlocking(this.fd, true);
+    this.isExclusive = this.blocksOnceShared = false;
     return this;
   }
 
@@ -114,6 +118,7 @@ export class KernelFile extends OpenFile {
 
   /** One write that never waits for a reader: a count, or an error, which may be EAGAIN. */
   writeNow(from: Uint8Array, count = from.length): number {
+    if (this.blocksOnceShared) return write(this.fd, from, count);
     const { fd, kind } = this;
     if (kind === "socket") return sendNow(fd, from, count);
     if (kind !== "pipe" && !this.isReadHere) return write(fd, from, count);

@@ -46,12 +46,33 @@ function throughLinks({ folder, pid }: Place, path: string): string {
   return path;
 }
 
+/** Most targets are plain files, which need no look beforehand. This fails for a link, or a FIFO that would wait. */
+function openUnseen(place: Place, path: string, mode: OpenMode): KernelFile | undefined {
+  const fd = create(place, path, FLAGS[mode] | Open.nonBlocking | Open.noLink | Open.noControllingTerminal);
+  if (fd < 0) return undefined;
+  const file = new KernelFile(fd);
+  file.blocksOnceShared = true;
+  return file;
+}
+
 export function openPath(
   place: Place,
   path: string,
   mode: OpenMode,
   waiter: Waiter,
   noclobber = false,
+): Eventually<OpenFile> {
+  const isSpecial = path.startsWith("/dev/") || path.startsWith("/proc/");
+  const isPlainWrite = !isSpecial && (mode === "append" || (mode === "truncate" && !noclobber));
+  return (isPlainWrite && openUnseen(place, path, mode)) || openByKind(place, path, mode, waiter, noclobber);
+}
+
+function openByKind(
+  place: Place,
+  path: string,
+  mode: OpenMode,
+  waiter: Waiter,
+  noclobber: boolean,
 ): Eventually<OpenFile> {
   const network = path.startsWith("/dev/") ? /^\/dev\/(tcp|udp)\/([^/]*)\/(.*)$/.exec(path) : null;
   if (network) return connect(place, path, network[1] as Transport, network[2], network[3], waiter);
@@ -75,9 +96,13 @@ export function openPath(
     const file = place.table.get(slotNamedBy(named, place.pid)?.fd ?? -1);
     if (file) return file.retain();
   }
-  const fd = kind ? open(folder, target, flags) : withUmask(place.umask, () => open(folder, target, flags));
+  const fd = kind ? open(folder, target, flags) : create(place, target, flags);
   if (fd < 0) throw new OpenFailure(path, fd);
   return new KernelFile(fd, kind ?? "file");
+}
+
+function create({ folder, umask }: Place, path: string, flags: number): number {
+  return withUmask(umask, () => open(folder.fd, path, flags));
 }
 
 function adoptPipe(path: string, fd: number): KernelFile {

@@ -1,6 +1,6 @@
 /** What each redirection does to a table, whatever the slots hold. */
 import { ShellError } from "../base/errors.ts";
-import { after, type Eventually } from "../base/eventually.ts";
+import { type Eventually, later } from "../base/eventually.ts";
 import type { Redirect } from "../syntax/tree.ts";
 import type { Shared, Table, Undo } from "./table.ts";
 
@@ -57,6 +57,13 @@ export function operationOf(redirect: Redirect, target: string): Operation {
   }
 }
 
+function install<T extends Shared>(file: T, table: Table<T>, fd: number, alsoStderr?: boolean, undo?: Undo<T>): void {
+  table.set(fd, file, undo);
+  if (!alsoStderr) return;
+  file.retain();
+  table.set(2, file, undo);
+}
+
 export function applyOperation<T extends Shared>(
   table: Table<T>,
   fd: number,
@@ -65,13 +72,11 @@ export function applyOperation<T extends Shared>(
   undo?: Undo<T>,
 ): Eventually<void> {
   switch (operation.kind) {
-    case "open":
-      return after(opener.open(operation.path, operation.mode), (file) => {
-        table.set(fd, file, undo);
-        if (!operation.alsoStderr) return;
-        file.retain();
-        table.set(2, file, undo);
-      });
+    case "open": {
+      const file = opener.open(operation.path, operation.mode);
+      if (file instanceof Promise) return later(file, install<T>, table, fd, operation.alsoStderr, undo);
+      return install(file, table, fd, operation.alsoStderr, undo);
+    }
     case "text":
       return table.set(fd, opener.text(operation.text), undo);
     case "close":

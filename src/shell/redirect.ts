@@ -1,7 +1,7 @@
 /** Applies a command's redirections to the shell's table, and takes them back after it. */
 
 import { ShellError } from "../base/errors.ts";
-import { after, catching, type Eventually, inTurn } from "../base/eventually.ts";
+import { after, catching, type Eventually, inTurn, later } from "../base/eventually.ts";
 import { OpenFailure, openPath } from "../descriptors/open.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
 import {
@@ -43,13 +43,19 @@ function mostOpenFiles(shell: Shell): bigint {
   return (shell.limits.get(Resource.openFiles) ?? processLimit(Resource.openFiles)).soft;
 }
 
-function openerFor(shell: Shell): Opener<OpenFile> {
-  const open = (path: string, mode: OpenMode): Eventually<OpenFile> => {
+class ShellOpener implements Opener<OpenFile> {
+  constructor(private readonly shell: Shell) {}
+
+  open(path: string, mode: OpenMode): Eventually<OpenFile> {
+    const { shell } = this;
     if (shell.limits.size > 0 && shell.table.firstFree(0, 1) >= mostOpenFiles(shell))
       throw new OpenFailure(path, Errno.EMFILE);
     return openPath(shell, path, mode, shell, shell.options.noclobber);
-  };
-  return { open, text: openText };
+  }
+
+  text(text: string): OpenFile {
+    return openText(text);
+  }
 }
 
 /** Expands the target, which for a file must make exactly one field. */
@@ -57,16 +63,21 @@ export function compileOperation(redirect: Redirect): (shell: Shell) => Eventual
   const { target, operator } = redirect;
   const toOperation = (text: string): Operation => operationOf(redirect, text);
   const asText = compileText(target.parts);
-  if (operator.startsWith("<<") || constantField(target) !== undefined)
-    return (shell) => after(asText(shell), toOperation);
+  const constant = operator.startsWith("<<") ? undefined : constantField(target);
+  // Not at once, since it may be an error.
+  let known: Operation | undefined;
+  if (constant !== undefined) return () => (known ??= toOperation(constant));
+  if (operator.startsWith("<<")) return (shell) => after(asText(shell), toOperation);
   const asFields = compileFields(target);
+  const fromFields = (_: void, fields: readonly string[]): Operation => {
+    if (fields.length !== 1) throw ambiguous(target.text);
+    return toOperation(fields[0]);
+  };
   return (shell) => {
     if (shell.options.posix) return after(asText(shell), toOperation);
     const fields: string[] = [];
-    return after(asFields(shell, fields), () => {
-      if (fields.length !== 1) throw ambiguous(target.text);
-      return toOperation(fields[0]);
-    });
+    const pending = asFields(shell, fields);
+    return pending ? later(pending, fromFields, fields) : fromFields(pending, fields);
   };
 }
 
@@ -76,11 +87,11 @@ function applyNamed(shell: Shell, variable: string, operation: Operation, undo: 
   if (operation.kind === "close") {
     const fd = readTarget(shell, resolve(shell, nameOf(reference.name)), reference.subscript);
     if (typeof fd !== "string" || !/^\d+$/.test(fd)) throw ambiguous(variable);
-    return applyOperation(table, Number(fd), operation, openerFor(shell));
+    return applyOperation(table, Number(fd), operation, new ShellOpener(shell));
   }
   const fd = table.firstFree(FIRST_NAMED_SLOT, 1);
   return after(
-    applyOperation(table, fd, operation, openerFor(shell), shell.options.varredir_close ? undo : undefined),
+    applyOperation(table, fd, operation, new ShellOpener(shell), shell.options.varredir_close ? undo : undefined),
     () => {
       try {
         assignReference(shell, reference, String(fd));
@@ -96,14 +107,17 @@ function applyNamed(shell: Shell, variable: string, operation: Operation, undo: 
 function compileRedirect(redirect: Redirect): (shell: Shell, undo: Undo<OpenFile>) => Eventually<void> {
   const expand = compileOperation(redirect);
   const fd = slotOf(redirect);
-  const apply = (shell: Shell, operation: Operation, undo: Undo<OpenFile>): Eventually<void> => {
+  const apply = (operation: Operation, shell: Shell, undo: Undo<OpenFile>): Eventually<void> => {
     if (redirect.variable !== undefined) return applyNamed(shell, redirect.variable, operation, undo);
     if (fd > 9 && operation.kind !== "close" && fd >= mostOpenFiles(shell)) {
       throw new ShellError(`${fd}: Bad file descriptor`);
     }
-    return applyOperation(shell.table, fd, operation, openerFor(shell), undo);
+    return applyOperation(shell.table, fd, operation, new ShellOpener(shell), undo);
   };
-  return (shell, undo) => after(expand(shell), (operation) => apply(shell, operation, undo));
+  return (shell, undo) => {
+    const operation = expand(shell);
+    return operation instanceof Promise ? later(operation, apply, shell, undo) : apply(operation, shell, undo);
+  };
 }
 
 type Redirecting = (

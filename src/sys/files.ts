@@ -35,6 +35,7 @@ export const Open = {
   exclusive: constants.O_EXCL,
   nonBlocking: constants.O_NONBLOCK,
   folder: constants.O_DIRECTORY,
+  noLink: constants.O_NOFOLLOW,
   noControllingTerminal: constants.O_NOCTTY,
   /** Names a file without reading or writing it, so it is neither end of a pipe. */
   handleOnly: O_PATH,
