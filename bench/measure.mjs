@@ -3,7 +3,8 @@ import { spawnSync } from "node:child_process";
 
 // Node reads this file of certificates at every start, which would be counted against it.
 const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
-export const ENVIRONMENT = { ...inherited, LC_ALL: "C.UTF-8" };
+// At the first level and on a socket, as zx starts it, bash would read the user's .bashrc for each call.
+export const ENVIRONMENT = { ...inherited, LC_ALL: "C.UTF-8", SHLVL: "1" };
 
 export function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b);

@@ -10,7 +10,7 @@ import { orFail } from "./failure.ts";
 import { Chunk, NO_BYTES, SLOT_OF, STREAMS, type Stream } from "./sink.ts";
 
 export const LARGEST_PIPE = 1 << 20;
-const USUAL_PIPE = 1 << 16;
+export const USUAL_PIPE = 1 << 16;
 
 export interface Source {
   /** Never waits. */

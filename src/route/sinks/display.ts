@@ -1,10 +1,20 @@
 import { after, catching, type Eventually } from "../../base/eventually.ts";
+import { KernelFile, type OpenFile } from "../../descriptors/open-file.ts";
 import { Interrupted } from "../../descriptors/waiting.ts";
 import { describeErrno, Errno } from "../../sys/errno.ts";
+import { pipeSize, resizePipe } from "../../sys/pipes.ts";
 import { ToolError } from "../failure.ts";
 import type { Routing } from "../routing.ts";
 import { byteEncoder, Chunk, forEachStream, type Sink, SLOT_OF, STREAMS, type Stream } from "../sink.ts";
+import { LARGEST_PIPE, USUAL_PIPE } from "../sources.ts";
 import { Spool } from "./spool.ts";
+
+const BULK_BYTES = 4 << 20;
+
+/** Each wait for a full pipe costs a turn of the event loop. One that has been given a size on purpose keeps it. */
+function enlarge(file: OpenFile | undefined): void {
+  if (file instanceof KernelFile && pipeSize(file.fd) === USUAL_PIPE) resizePipe(file.fd, LARGEST_PIPE);
+}
 
 function endsLine(data: string | Buffer): boolean {
   return typeof data === "string" ? data.endsWith("\n") : data[data.length - 1] === 10;
@@ -18,6 +28,7 @@ export class Display implements Sink {
   private spool: Spool | undefined;
   private readonly encode = byteEncoder();
   private readonly isInsideLine = forEachStream(() => false);
+  private readonly shownBytes = forEachStream(() => 0);
   private lastStream: Stream = "stderr";
 
   constructor(
@@ -76,6 +87,9 @@ export class Display implements Sink {
   private show({ stream, data }: Chunk): Eventually<void> {
     if (this.broken.has(stream)) return;
     const file = this.run.shell.table.get(SLOT_OF[stream]);
+    const before = this.shownBytes[stream];
+    this.shownBytes[stream] += data.length;
+    if (before < BULK_BYTES && this.shownBytes[stream] >= BULK_BYTES) enlarge(file);
     const written = catching(
       () => file?.write(this.encode(data), this.run.newWaiter()) ?? -Errno.EBADF,
       (error) => this.giveUp(stream, error),
