@@ -20,7 +20,7 @@ export class Capture extends OpenFile {
   overflowed = false;
   private writer: KernelFile | undefined;
   private reader: KernelFile | undefined;
-  private stopWatching = (): void => {};
+  private stopWatching: (() => void) | undefined;
   private isClosed = false;
   private onFinished: (() => void) | undefined;
 
@@ -51,7 +51,7 @@ export class Capture extends OpenFile {
   }
 
   private drain(): void {
-    this.stopWatching();
+    this.stopWatching?.();
     // A bounded number of reads, so that a fast writer cannot starve everything else.
     for (let turn = 0; this.reader; turn++) {
       const count = turn < 16 ? read(this.reader.fd, buffer) : -Errno.EAGAIN;
@@ -66,8 +66,8 @@ export class Capture extends OpenFile {
 
   /** Stops reading. */
   abandon(): void {
-    this.stopWatching();
-    this.stopWatching = () => {};
+    this.stopWatching?.();
+    this.stopWatching = undefined;
     this.reader?.release();
     this.reader = undefined;
     if (this.isClosed) this.onFinished?.();
@@ -79,10 +79,14 @@ export class Capture extends OpenFile {
     if (!this.reader) this.onFinished?.();
   }
 
+  get isFinished(): boolean {
+    return this.isClosed && !this.reader;
+  }
+
   /** Waits until every writer, in this process or another, has let go. */
   finished(): Eventually<void> {
     this.drain();
-    if (this.isClosed && !this.reader) return;
+    if (this.isFinished) return;
     return new Promise((resolve) => {
       this.onFinished = resolve;
     });

@@ -7,6 +7,8 @@ export interface Shared {
 /** The slots that a command's redirections changed, with what each held before. */
 export type Undo<T> = [fd: number, before: T | undefined][];
 
+const release = (file: Shared): void => file.release();
+
 /** Numbers that point at files. Copying one duplicates no kernel descriptor. */
 export class Table<T extends Shared> {
   constructor(private readonly slots = new Map<number, T>()) {}
@@ -47,15 +49,15 @@ export class Table<T extends Shared> {
 
   copy(): Table<T> {
     const slots = new Map<number, T>();
-    for (const [fd, file] of this.slots) {
+    this.slots.forEach((file, fd) => {
       file.retain();
       slots.set(fd, file);
-    }
+    });
     return new Table(slots);
   }
 
   clear(): void {
-    for (const file of this.slots.values()) file.release();
+    this.slots.forEach(release);
     this.slots.clear();
   }
 }

@@ -117,24 +117,31 @@ function substituteBlocking(shell: Shell, command: Command | undefined): string 
   }
 }
 
+function captured(shell: Shell, capture: Capture, ending: Ending): string {
+  if (capture.overflowed) throw valueTooLarge("command substitution");
+  shell.runtime.noteGrowth(capture.text.length);
+  return resultOf(shell, capture.text.toString(), ending);
+}
+
+function awaitCaptured(shell: Shell, capture: Capture, started: Eventually<Ending>): Eventually<string> {
+  const finished = after(started, (ending) => after(capture.finished(), () => ending));
+  return after(
+    ensuring(
+      () => foreground(shell, finished),
+      () => capture.abandon(),
+    ),
+    (ending) => captured(shell, capture, ending),
+  );
+}
+
 export function substituteCommand(shell: Shell, part: CommandSubstitution): Eventually<string> {
   if (shell.mustNotWait > 0) return substituteBlocking(shell, bodyOf(shell, part));
   const start = part.kind === "command" ? startOf(part.body) : startOfDeferred(shell, part);
   const subshell = forkForSubstitution(shell);
   const capture = new Capture();
   subshell.table.set(1, capture);
-  const finished = after(start(subshell), (ending) => after(capture.finished(), () => ending));
-  const finish = (ending: Ending): string => {
-    if (capture.overflowed) throw valueTooLarge("command substitution");
-    shell.runtime.noteGrowth(capture.text.length);
-    return resultOf(shell, capture.text.toString(), ending);
-  };
-  if (!(finished instanceof Promise)) return finish(finished);
-  return after(
-    ensuring(
-      () => foreground(shell, finished),
-      () => capture.abandon(),
-    ),
-    finish,
-  );
+  const ending = start(subshell);
+  return ending instanceof Promise || !capture.isFinished
+    ? awaitCaptured(shell, capture, ending)
+    : captured(shell, capture, ending);
 }

@@ -59,51 +59,52 @@ export type Facts = Readonly<typeof INITIAL_FACTS>;
 
 /** The state of a shell or subshell. What is immutable here is replaced to change it, and shared until then. */
 export class Shell implements Context, Place, Waiter {
-  readonly parent: Shell | undefined;
-  readonly variables: Variables;
-  readonly table: Table<OpenFile>;
-  readonly functions: SharedMap<ShellFunction>;
-  readonly aliases: SharedMap<string>;
-  readonly knownPrograms: SharedMap<{ readonly path: string; readonly hits: number }>;
-  facts: Facts;
-  options: Options;
+  // The constructor sets these. Without `declare`, each subshell would first define them all as undefined.
+  declare readonly parent: Shell | undefined;
+  declare readonly variables: Variables;
+  declare readonly table: Table<OpenFile>;
+  declare readonly functions: SharedMap<ShellFunction>;
+  declare readonly aliases: SharedMap<string>;
+  declare readonly knownPrograms: SharedMap<{ readonly path: string; readonly hits: number }>;
+  declare facts: Facts;
+  declare options: Options;
   /** `shift` only counts, so that a loop over many arguments does not copy them on each turn. */
-  unshifted: readonly string[];
-  shifts: number;
-  umask: number;
-  limits: Limits;
-  traps: Traps;
+  declare unshifted: readonly string[];
+  declare shifts: number;
+  declare umask: number;
+  declare limits: Limits;
+  declare traps: Traps;
   /** What `trap` lists in a subshell that has set none of its own. */
-  parentTraps: Traps | undefined;
+  declare parentTraps: Traps | undefined;
   /** Set where everything that is started must be found again, to be ended. */
-  tree: ProcessTree | undefined;
+  declare tree: ProcessTree | undefined;
   /** Slots that programs do not inherit: the ends of a coprocess. */
-  privateSlots: ReadonlyMap<number, OpenFile>;
+  declare privateSlots: ReadonlyMap<number, OpenFile>;
   /** Slots that hold JavaScript streams. Only shell code sees them, in whatever process it runs. */
-  attachedSlots: readonly number[];
-  separators: Separators;
-  utf8: boolean;
-  collation: Collation;
+  declare attachedSlots: readonly number[];
+  declare separators: Separators;
+  declare utf8: boolean;
+  declare collation: Collation;
 
-  status: number;
-  pipeStatus: number | readonly number[];
-  lastArgument: string;
-  line: number;
-  command: Command | undefined;
-  frame: Frame | undefined;
+  declare status: number;
+  declare pipeStatus: number | readonly number[];
+  declare lastArgument: string;
+  declare line: number;
+  declare command: Command | undefined;
+  declare frame: Frame | undefined;
   /** Calls of functions, `eval` and `source` that are under way. */
-  callDepth: number;
-  loopDepth: number;
+  declare callDepth: number;
+  declare loopDepth: number;
   /** Above 0 where a failure is being tested, and so does not trigger `set -e` or the ERR trap. */
-  conditionDepth: number;
-  subshellDepth: number;
-  traceDepth: number;
-  inSubstitution: boolean;
+  declare conditionDepth: number;
+  declare subshellDepth: number;
+  declare traceDepth: number;
+  declare inSubstitution: boolean;
   /** The standard input of the script as a whole, which a background job does not get. */
-  scriptInput: OpenFile | undefined;
+  declare scriptInput: OpenFile | undefined;
   /** The traps that are running, with the status from before the innermost. */
-  runningTraps: readonly number[];
-  statusBeforeTrap: number | undefined;
+  declare runningTraps: readonly number[];
+  declare statusBeforeTrap: number | undefined;
 
   flow: Flow = NORMAL;
   loopsToLeave = 0;
