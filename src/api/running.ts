@@ -64,13 +64,14 @@ export function runningFor(call: Call, verdict: Promise<Verdict>, rejects: boole
     })();
   }
 
-  return Object.assign(settled, {
-    text: () => whole((result) => result.stdout),
-    json: <T>() => whole(json<T>),
-    lines: () => whole(lines),
-    // A copy, since a small Buffer shares its memory with others.
-    bytes: () => whole(() => new Uint8Array(call.stdout.bytes())),
-    kill: (signal: NodeJS.Signals | number = "SIGTERM") => call.kill(signalFrom(signal)),
-    [Symbol.asyncIterator]: iterate,
-  });
+  // `Object.assign` on a promise takes V8's slow path.
+  const running = settled as Running;
+  running.text = () => whole((result) => result.stdout);
+  running.json = <T>() => whole(json<T>);
+  running.lines = () => whole(lines);
+  // A copy, since a small Buffer shares its memory with others.
+  running.bytes = () => whole(() => new Uint8Array(call.stdout.bytes()));
+  running.kill = (signal = "SIGTERM") => call.kill(signalFrom(signal));
+  running[Symbol.asyncIterator] = iterate;
+  return running;
 }

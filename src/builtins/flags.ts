@@ -10,7 +10,8 @@ export class Flags {
   readonly values: Record<string, string | undefined> = {};
 
   has(letter: string): boolean {
-    return this.letters.includes(letter);
+    const { letters } = this;
+    return letters.length < 2 ? letters === letter : letters.includes(letter);
   }
 
   /** Which of these was given last. */

@@ -12,7 +12,7 @@ import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { watchSignals } from "../shell/signals.ts";
 import { runPendingTraps } from "../shell/traps.ts";
-import { nameOf } from "../state/names.ts";
+import { type Name, nameOf } from "../state/names.ts";
 import { isIdentifier, parseReference, type Reference } from "../syntax/names.ts";
 import { Errno } from "../sys/errno.ts";
 import { READABLE, readiness, whenReady } from "../sys/readiness.ts";
@@ -63,6 +63,15 @@ async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord
   }
 }
 
+const plainNames = new Map<string, Name>();
+
+/** Undefined unless the text is a name with no subscript. A loop asks about the same few on each turn. */
+function plainName(text: string): Name | undefined {
+  const known = plainNames.get(text);
+  if (known || !isIdentifier(text)) return known;
+  return plainNames.set(text, nameOf(text)).get(text);
+}
+
 function referenceTo(shell: Shell, written: string): Reference {
   const reference = parseReference(withLiteralKeys(shell, written));
   if (!reference) throw invalidName(written);
@@ -95,7 +104,8 @@ function store(shell: Shell, { text, escaped }: InputRecord, names: readonly str
     const fields = isWhole ? [text] : splitLine(text, escaped, shell.separators, names.length);
     for (let index = 0; index < names.length; index++) {
       const value = index < fields.length ? fields[index] : "";
-      if (isIdentifier(names[index])) assign(shell, nameOf(names[index]), value);
+      const name = plainName(names[index]);
+      if (name) assign(shell, name, value);
       else assignReference(shell, referenceTo(shell, names[index]), value);
     }
   }
@@ -125,7 +135,7 @@ export const read: Builtin = (shell, names) => {
   const most = written === undefined ? Infinity : countFrom(written, "invalid number");
   const { fd, file } = inputFile(shell, values.u);
   if (seconds === 0) return file.unread !== "" || readiness(file.fd, READABLE) ? 0 : 1;
-  if (names.length > 0 && !isIdentifier(names[0])) referenceTo(shell, names[0]);
+  if (names.length > 0 && !plainName(names[0])) referenceTo(shell, names[0]);
 
   const record = new InputRecord(flags.has("N") ? "" : delimiterFrom(values.d), most, flags.has("r"), shell.utf8);
   const restoreTerminal = prepareTerminal(shell, file, flags);

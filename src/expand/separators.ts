@@ -47,8 +47,11 @@ export class Separators {
   /** The offset of the next separator, or the length of the text. */
   find(text: string, from: number): number {
     if (this.joiner === "") return text.length;
+    const { kinds } = this;
+    const { length } = text;
     let at = from;
-    while (at < text.length && this.kindAt(text, at) === ORDINARY) at++;
+    if (this.wide.length === 0) while (at < length && kinds[text.charCodeAt(at)] === ORDINARY) at++;
+    else while (at < length && this.kindAt(text, at) === ORDINARY) at++;
     return at;
   }
 }
