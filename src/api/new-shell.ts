@@ -1,15 +1,23 @@
 /** A shell in its starting state. Making that state is most of a short call's work, so the last one is used again. */
 import { fromText } from "../base/bytes.ts";
 import type { KernelFile } from "../descriptors/open-file.ts";
-import { leadsTo } from "../shell/folders.ts";
 import { Runtime } from "../shell/runtime.ts";
+import { variableText } from "../shell/settings.ts";
 import { Shell } from "../shell/shell.ts";
-import { initialize } from "../shell/startup.ts";
+import { initialize, startingFolders } from "../shell/startup.ts";
 import { processUmask } from "../sys/files.ts";
 import { type Pairs, processEnvironment } from "../sys/process-environment.ts";
 import type { ShellOptions } from "./types.ts";
 
-let last: { readonly pairs: Pairs; readonly user: number | undefined; readonly model: Shell } | undefined;
+interface Model {
+  readonly shell: Shell;
+  readonly pairs: Pairs;
+  readonly user: number | undefined;
+  /** PWD and OLDPWD as they were inherited. */
+  readonly folders: readonly (string | undefined)[];
+}
+
+let last: Model | undefined;
 
 function environmentWith(changes: ShellOptions["env"]): Pairs {
   const own = processEnvironment();
@@ -19,27 +27,33 @@ function environmentWith(changes: ShellOptions["env"]): Pairs {
 }
 
 /** It never runs, and holds no file. */
-function makeModel(program: string, folder: KernelFile, pairs: Pairs): Shell {
+function makeModel(program: string, folder: KernelFile, pairs: Pairs): Model {
   const model = new Shell(new Runtime({ builtins: new Map(), program, ownsProcess: false }), folder);
   model.update({ name: "fdsh", inputFlag: "c", hostPid: process.pid });
   const entries = pairs.flatMap((value, at) =>
     at % 2 === 1 && value !== undefined ? fromText(`${pairs[at - 1]}=${value}`) : [],
   );
   initialize(model, entries, fromText(program));
-  return model;
+  const folders = ["PWD=", "OLDPWD="].map((start) =>
+    entries.find((each) => each.startsWith(start))?.slice(start.length),
+  );
+  return { shell: model, pairs, user: process.geteuid?.(), folders };
+}
+
+function fits(model: Model, folder: KernelFile, pairs: Pairs): boolean {
+  const isSame =
+    model.pairs === pairs ||
+    (model.pairs.length === pairs.length && pairs.every((each, at) => each === model.pairs[at]));
+  if (!isSame || model.user !== process.geteuid?.()) return false;
+  const [pwd, previous] = startingFolders(folder, model.folders[0], model.folders[1]);
+  return pwd === model.shell.facts.pwd && previous === variableText(model.shell, "OLDPWD");
 }
 
 /** Takes over the reference to `folder`. */
 export function newShell(runtime: Runtime, folder: KernelFile, env: ShellOptions["env"]): Shell {
   const pairs = environmentWith(env);
-  const user = process.geteuid?.();
-  const isSame =
-    last?.pairs.length === pairs.length &&
-    (last.pairs === pairs || last.pairs.every((each, at) => each === pairs[at])) &&
-    last.user === user &&
-    leadsTo(last.model.facts.pwd, folder);
-  if (!last || !isSame) last = { pairs, user, model: makeModel(runtime.host.program, folder, pairs) };
-  const shell = new Shell(runtime, folder, last.model, "twin");
+  if (!last || !fits(last, folder, pairs)) last = makeModel(runtime.host.program, folder, pairs);
+  const shell = new Shell(runtime, folder, last.shell, "twin");
   const { startTime, secondsOrigin } = shell.facts;
   const age = Math.floor(Date.now() / 1000) - startTime;
   shell.update({ pid: runtime.virtualPid(), startTime: startTime + age, secondsOrigin: secondsOrigin + age });

@@ -43,7 +43,7 @@ export class Capture extends OpenFile {
       makeNonBlocking(reader.fd);
       this.watch(reader);
     }
-    return this.writer;
+    return this.writer.inKernel();
   }
 
   private watch(reader: KernelFile): void {

@@ -24,11 +24,14 @@ export function forgetLookahead(): void {
 }
 
 /** Input that is always ready gives EAGAIN now and then too, so that signals and time limits get their turn. */
+function isTimeForTurn(): boolean {
+  if (bytesUntilTurn > 0) return false;
+  bytesUntilTurn = BYTES_BETWEEN_TURNS;
+  return true;
+}
+
 function readText(file: KernelFile, count: number): string | number {
-  if (bytesUntilTurn <= 0) {
-    bytesUntilTurn = BYTES_BETWEEN_TURNS;
-    return -Errno.EAGAIN;
-  }
+  if (isTimeForTurn()) return -Errno.EAGAIN;
   const result = file.readNow(buffer, Math.min(count, buffer.length));
   bytesUntilTurn -= Math.max(result, COST_OF_A_READ);
   return result < 0 ? result : buffer.toString("latin1", 0, result);
@@ -50,6 +53,7 @@ function readFromFile(file: KernelFile, delimiter: string, most: number): string
 }
 
 function readFromPipe(file: KernelFile, delimiter: string, most: number): string | number {
+  if (isTimeForTurn()) return -Errno.EAGAIN;
   file.lookahead ??= new Lookahead(file.fd);
   const { lookahead } = file;
   if (!file.isExclusive && lastShared !== lookahead) {
@@ -60,6 +64,7 @@ function readFromPipe(file: KernelFile, delimiter: string, most: number): string
   if (typeof expected === "number") return expected === -Errno.EAGAIN ? expected : readText(file, 1);
   if (file.isExclusive) {
     lookahead.owe(expected.length);
+    bytesUntilTurn -= expected.length;
     return expected;
   }
   const text = readText(file, expected.length);

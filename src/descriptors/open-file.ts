@@ -55,6 +55,8 @@ export class KernelFile extends OpenFile {
   isReadHere = false;
   /** For an end of a pipe that nothing but the shell's own builtins has been given. */
   isExclusive = false;
+  /** For the writing end of a new pipe, until its first write. While both ends are exclusive, it is surely empty. */
+  unfedReader: KernelFile | undefined;
   lookahead: Lookahead | undefined;
   /** It was opened non-blocking, and stays so while only builtins write to it. */
   blocksOnceShared = false;
@@ -66,7 +68,6 @@ export class KernelFile extends OpenFile {
    */
   private privateReader = NOT_OPENED;
   private privateWriter = NOT_OPENED;
-  private hasWritten = false;
 
   /** A `borrowed` descriptor belongs to other code in this process, and is never closed. */
   constructor(
@@ -122,8 +123,8 @@ export class KernelFile extends OpenFile {
     const { fd, kind } = this;
     if (kind === "socket") return sendNow(fd, from, count);
     if (kind !== "pipe" && !this.isReadHere) return write(fd, from, count);
-    const isEmpty = this.isExclusive && !this.hasWritten;
-    this.hasWritten = true;
+    const isEmpty = this.isExclusive && this.unfedReader?.isExclusive;
+    this.unfedReader = undefined;
     if (isEmpty && count <= ATOMIC_WRITE_BYTES) return write(fd, from, count);
     if (this.privateWriter === NOT_OPENED) this.privateWriter = this.openPrivately(accessOf(fd).writable, Open.write);
     if (this.privateWriter >= 0) return write(this.privateWriter, from, count);

@@ -14,6 +14,7 @@ export function openPipe(packets = false): Pipe {
   if (typeof ends === "number") throw new ShellError(`pipe error: ${describeErrno(ends)}`);
   const pipe = { reader: new KernelFile(ends.reader, "pipe"), writer: new KernelFile(ends.writer, "pipe") };
   pipe.reader.isExclusive = pipe.writer.isExclusive = !packets;
+  pipe.writer.unfedReader = pipe.reader;
   return pipe;
 }
 

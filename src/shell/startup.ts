@@ -2,6 +2,7 @@
 import { hostname } from "node:os";
 import { fromText } from "../base/bytes.ts";
 import { VERSION } from "../base/version.ts";
+import type { KernelFile } from "../descriptors/open-file.ts";
 import { IndexedArray } from "../state/arrays.ts";
 import { nameOf } from "../state/names.ts";
 import { isSetOption, isShoptOption } from "../state/options.ts";
@@ -66,6 +67,14 @@ function importOptions(shell: Shell): void {
   if (variableText(shell, "POSIXLY_CORRECT") !== undefined) setOption(shell, "posix", true);
 }
 
+/** PWD and OLDPWD, given the inherited ones, which count only if they still hold. */
+export function startingFolders(folder: KernelFile, pwd = "", previous = ""): [string | undefined, string | undefined] {
+  return [
+    !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, folder) ? pwd : physicalPath(folder),
+    previous !== "" && kindOf(folder.fd, previous) === "folder" ? previous : undefined,
+  ];
+}
+
 /** `executable` is the path that BASH gives, for scripts that run their shell again. */
 export function initialize(shell: Shell, environment: readonly string[], executable: string): void {
   const now = Math.floor(Date.now() / 1000);
@@ -78,16 +87,11 @@ export function initialize(shell: Shell, environment: readonly string[], executa
     if (inherited(name) === undefined) set(name, value(), flags);
   };
 
-  const pwd = inherited("PWD") ?? "";
-  const found = !/\/\.\.?(\/|$)/.test(pwd) && leadsTo(pwd, shell.folder) ? pwd : physicalPath(shell.folder);
+  const [found, previous] = startingFolders(shell.folder, inherited("PWD"), inherited("OLDPWD"));
   if (found === undefined) reportLostFolder(shell, "shell-init");
   shell.update({ pwd: found ?? "" });
-  set("PWD", found ?? pwd, EXPORTED);
-  set(
-    "OLDPWD",
-    kindOf(shell.folder.fd, inherited("OLDPWD") ?? "") === "folder" ? inherited("OLDPWD") : undefined,
-    EXPORTED,
-  );
+  set("PWD", found ?? inherited("PWD") ?? "", EXPORTED);
+  set("OLDPWD", previous, EXPORTED);
   const level = Math.max((Number.parseInt(inherited("SHLVL") ?? "", 10) || 0) + 1, 0);
   if (level >= DEEPEST_LEVEL)
     say(shell, `${shell.facts.name}: warning: shell level (${level}) too high, resetting to 1\n`);

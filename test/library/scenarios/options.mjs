@@ -38,6 +38,12 @@ scenario("each call starts afresh", async () => {
   mkdirSync("old");
   await $({ cwd: "old" })`mv ../old ../new`;
   equal(await $({ cwd: "new" })`echo \${PWD##*/}`.text(), "new");
+  await $({ cwd: "new" })`mv ../new ../newer; ln -s newer ../new`;
+  equal(await $({ cwd: "newer" })`echo \${PWD##*/}`.text(), "newer");
+  const previous = () => $({ env: { OLDPWD: "later" } })`echo "[$OLDPWD]"`.text();
+  equal(await previous(), "[]");
+  mkdirSync("later");
+  equal(await previous(), "[later]");
 });
 
 scenario("each call sees process.env as it is then", async () => {
