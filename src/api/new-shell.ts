@@ -34,6 +34,7 @@ function makeModel(program: string, folder: KernelFile, pairs: Pairs): Model {
     at % 2 === 1 && value !== undefined ? fromText(`${pairs[at - 1]}=${value}`) : [],
   );
   initialize(model, entries, fromText(program));
+  model.variables.model = model.variables;
   const folders = ["PWD=", "OLDPWD="].map((start) =>
     entries.find((each) => each.startsWith(start))?.slice(start.length),
   );

@@ -4,7 +4,6 @@ import { close, PROCESS_FOLDER } from "../sys/files.ts";
 import { makePipe } from "../sys/pipes.ts";
 import { Signal, sendSignal } from "../sys/signals.ts";
 import { spawn } from "../sys/spawn.ts";
-import { StringList } from "../sys/string-list.ts";
 import { openForegroundTerminal } from "../sys/terminal.ts";
 
 function hasKeyboard(): boolean {
@@ -26,7 +25,7 @@ export class KeyboardWitness {
     const pid = spawn({
       path: "/bin/cat",
       argv: ["cat"],
-      environment: new StringList([]),
+      environment: { others: [] },
       descriptors: new Map([0, 1, 2].map((slot) => [slot, ends.reader])),
       folder: PROCESS_FOLDER,
       umask: 0o022,

@@ -7,7 +7,6 @@ import { close, memoryFile } from "../sys/files.ts";
 import { kindOf } from "../sys/metadata.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
 import { spawn } from "../sys/spawn.ts";
-import { StringList } from "../sys/string-list.ts";
 import { compileArguments } from "./arguments.ts";
 import { compileOnce, wordsOf } from "./compile.ts";
 import { Process } from "./jobs.ts";
@@ -66,13 +65,12 @@ export function spawnCopy(shell: Shell, command: Command): number {
   const argv = commandForFdsh(shell, [RESUME_FLAG, String(stateSlot)]);
   // The script's variables and limits are for its programs. They travel in the snapshot, where they cannot upset Node.
   const own = Object.entries(process.env).filter(([name]) => name.startsWith("LD_") || name === "LOCPATH");
-  const environment = new StringList([
-    ...own.map(([name, value]) => fromText(`${name}=${value}`)),
-    ...shell.facts.foreignEnvironment,
-  ]);
+  const others = [...own.map(([name, value]) => fromText(`${name}=${value}`)), ...shell.facts.foreignEnvironment];
   descriptors.set(stateSlot, state).set(readySlot, ready.writer.fd);
   const pid =
-    state < 0 ? state : spawn({ ...launch, path: argv[0], argv, environment, descriptors, limits: new Map() });
+    state < 0
+      ? state
+      : spawn({ ...launch, path: argv[0], argv, environment: { others }, descriptors, limits: new Map() });
   if (state >= 0) close(state);
   ready.writer.release();
   const startup = new Promise<void>((resolve) => whenReady(ready.reader.fd, READABLE, resolve)).then(() => {

@@ -1,8 +1,8 @@
 /** The environment that programs get. */
 import { contentsOf } from "../expand/access.ts";
-import { ARRAY, DYNAMIC, EXPORTED, type Variable } from "../state/variables.ts";
+import { ARRAY, DYNAMIC, EXPORTED, type Variable, type Variables } from "../state/variables.ts";
 import { printExportedFunction } from "../syntax/print.ts";
-import { StringList } from "../sys/string-list.ts";
+import { type Environment, StringList } from "../sys/string-list.ts";
 import type { Shell } from "./shell.ts";
 
 /** Names and values in turn. */
@@ -49,12 +49,28 @@ function areEqual(a: Exports, b: Exports): boolean {
 }
 
 /** Most programs get the same variables as the one before, and packing them is much of the cost of a start. */
-let last: { readonly exports: Exports; readonly list: StringList } | undefined;
+let last: { readonly exports: Exports; readonly packed: StringList } | undefined;
+const exportsOfModels = new WeakMap<Variables, Exports>();
 
-export function environmentFor(shell: Shell, path: string): StringList {
+/** A library call that has changed no variable need not look through them. */
+function currentExports(shell: Shell): Exports {
+  const { model } = shell.variables;
+  if (!model || shell.functions.size > 0) return exportsOf(shell);
+  const known = exportsOfModels.get(model);
+  if (known) return known;
   const exports = exportsOf(shell);
-  if (!last || !areEqual(last.exports, exports)) last = { exports, list: new StringList(entriesOf(exports)) };
-  const rest = foreignEntries(shell, exports);
-  rest.push(`_=${path}`);
-  return new StringList(rest, last.list);
+  const isVolatile = model.all().some(([, { flags }]) => flags & DYNAMIC && flags & EXPORTED);
+  if (!isVolatile) exportsOfModels.set(model, exports);
+  return exports;
+}
+
+export function environmentFor(shell: Shell, path: string): Environment {
+  const exports = currentExports(shell);
+  if (last?.exports !== exports) {
+    const packed = last && areEqual(last.exports, exports) ? last.packed : new StringList(entriesOf(exports));
+    last = { exports, packed };
+  }
+  const others = foreignEntries(shell, exports);
+  others.push(`_=${path}`);
+  return { packed: last.packed, others };
 }

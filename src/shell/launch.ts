@@ -6,7 +6,6 @@ import { type Ending, whenEnded } from "../sys/children.ts";
 import { describeErrno } from "../sys/errno.ts";
 import { Signal } from "../sys/signals.ts";
 import type { Launch } from "../sys/spawn.ts";
-import { StringList } from "../sys/string-list.ts";
 import { environmentFor } from "./environment.ts";
 import { Process } from "./jobs.ts";
 import type { Shell } from "./shell.ts";
@@ -28,7 +27,7 @@ export function launchFrom(
   return {
     path,
     argv,
-    environment: environment ? new StringList(environment) : environmentFor(shell, path),
+    environment: environment ? { others: environment } : environmentFor(shell, path),
     descriptors,
     folder: shell.folder.fd,
     umask: shell.umask,

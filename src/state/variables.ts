@@ -54,6 +54,8 @@ export class Variables {
   depth = 0;
   /** The scope that `local` binds in. */
   functionDepth = 0;
+  /** A store that will never change, for as long as this one is still the same as it. */
+  model: Variables | undefined;
 
   constructor(
     private readonly onChange: (name: Name) => void,
@@ -67,6 +69,7 @@ export class Variables {
     if (concurrent)
       for (let store: Variables | undefined = this; store; store = store.parent) store.owner = ++lastOwner;
     const copy = new Variables(onChange, this.slots.slice(), this);
+    copy.model = this.model;
     copy.depth = this.depth;
     copy.functionDepth = this.functionDepth;
     return copy;
@@ -169,6 +172,7 @@ export class Variables {
   }
 
   private link<T extends Variable | undefined>(name: Name, above: Variable | undefined, variable: T): T {
+    this.model = undefined;
     if (above) above.hidden = variable;
     else {
       // Filling any gap keeps the list in V8's fast form.

@@ -5,14 +5,16 @@ import { close, duplicateTo, moveProcessTo, setCloseOnExec, withUmask } from "./
 import { checked, cString, declare } from "./libc.ts";
 import { type Limits, processLimit, Resource, setLimit, startLimited } from "./resources.ts";
 import { HIGHEST_SIGNAL, isIgnoredByProcess, Signal, setDisposition, whileIgnoring } from "./signals.ts";
-import { StringList } from "./string-list.ts";
+import { type Environment, packForExec } from "./string-list.ts";
 
-const posixSpawn = declare("int posix_spawn(void *pid, void *path, void *actions, void *attr, void *argv, void *envp)");
+const posixSpawn = declare(
+  "int posix_spawn(void *pid, void *path, void *actions, void *attr, uintptr_t argv, uintptr_t envp)",
+);
 const initAttributes = declare("int posix_spawnattr_init(void *attr)");
 const setFlags = declare("int posix_spawnattr_setflags(void *attr, short flags)");
 const setDefaultSignals = declare("int posix_spawnattr_setsigdefault(void *attr, void *signals)");
 const setGroup = declare("int posix_spawnattr_setpgroup(void *attr, int group)");
-const execve = declare("int execve(void *path, void *argv, void *envp)");
+const execve = declare("int execve(void *path, uintptr_t argv, uintptr_t envp)");
 const exitNow = declare<void>("void _exit(int status)");
 
 const [SET_GROUP, SET_DEFAULT_SIGNALS, SET_SIGNAL_MASK] = [2, 4, 8];
@@ -21,7 +23,7 @@ const [SET_GROUP, SET_DEFAULT_SIGNALS, SET_SIGNAL_MASK] = [2, 4, 8];
 export interface Launch {
   readonly path: string;
   readonly argv: readonly string[];
-  readonly environment: StringList;
+  readonly environment: Environment;
   /** For each number that the program sees, the descriptor of this process behind it. */
   readonly descriptors: ReadonlyMap<number, number>;
   readonly folder: number;
@@ -67,10 +69,10 @@ function spawnExactly(launch: Launch): number {
   try {
     const actions = fileActions(launch.descriptors, launch.folder, spares);
     if (typeof actions === "number") return actions;
-    const [argv, attributes] = [new StringList(launch.argv), attributesFor(launch)];
+    const { argv, envp } = packForExec(launch.argv, launch.environment);
+    const attributes = attributesFor(launch);
     const start = (): number =>
-      -posixSpawn(startedPid, passingString(launch.path), actions, attributes, argv.block, launch.environment.block) ||
-      startedPid[0];
+      -posixSpawn(startedPid, passingString(launch.path), actions, attributes, argv, envp) || startedPid[0];
     const limited =
       launch.limits.size === 0 ? start : () => startLimited(launch.limits, highestOf(launch.descriptors), start);
     // With SIGCHLD ignored here, the kernel would throw away the status of any child that ends meanwhile.
@@ -88,7 +90,8 @@ function spawnExactly(launch: Launch): number {
 export function replaceProcess(launch: Launch): number {
   const plan = planCopies(launch.descriptors, []);
   if (typeof plan === "number") return plan;
-  const [path, argv] = [cString(launch.path), new StringList(launch.argv)];
+  const path = cString(launch.path);
+  const { argv, envp } = packForExec(launch.argv, launch.environment);
   // Handlers are reset by exec itself, so only what is ignored needs to be set.
   for (let number = 1; number <= HIGHEST_SIGNAL; number++) {
     if (launch.ignoredSignals.includes(number)) setDisposition(number, "ignore");
@@ -102,7 +105,7 @@ export function replaceProcess(launch: Launch): number {
   for (let fd = 0; fd <= 2; fd++) if (!launch.descriptors.has(fd)) setCloseOnExec(fd, true);
   return withUmask(launch.umask, () => {
     for (const [resource, limit] of launch.limits) setLimit(0, resource, limit);
-    return checked(execve(path, argv.block, launch.environment.block));
+    return checked(execve(path, argv, envp));
   });
 }
 

@@ -64,6 +64,9 @@ scenario("each call sees process.env as it is then", async () => {
   equal(await look(), "in a copy");
   process.env = real;
   equal(await look(), "yyy");
+  const changed = $`printenv CHANGING; CHANGING=2; printenv CHANGING; unset CHANGING; printenv CHANGING; :`;
+  equal(await changed.text(), "yyy\n2");
+  equal(await run("printenv LINENO\nprintenv LINENO; :", { env: { LINENO: "0" } }).text(), "1\n2");
   equal(await $`env | grep -c PROBE; :`.text(), "0");
 });
 
