@@ -161,7 +161,7 @@ export class Call {
       if (!supply.isLasting) for (const each of used) each.dispose();
       if (!supply.isLasting || this.killedWith) connections.stopSources();
     }
-    if (!outcome.timedOut) await this.unlessKilled(connections.finish());
+    if (!outcome.timedOut && embedded.targets.size > 0) await this.unlessKilled(connections.finish());
     return outcome;
   }
 

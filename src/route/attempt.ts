@@ -105,7 +105,7 @@ export async function attempt(run: Routing, plan: Plan, work: Work, control?: Co
     pumping.catch(() => {});
     const ending = await running;
     stopWatching();
-    await treeEnded;
+    if (treeEnded) await treeEnded;
     run.onSignal = run.hurry.bind(run);
     if (run.stoppedBy || treeEnded) run.hurry();
     pump.finishSoon();

@@ -71,13 +71,15 @@ async function routeOnce(run: Routing, task: Task): Promise<Outcome> {
   }
   const plan = await makePlan(run, task.keeping ?? {});
   let outcome = await tryUntilDone(run, plan, task).catch((error) => interruption(run, error));
-  const duration = showDuration(Date.now() - run.clock.start);
+  const duration = Date.now() - run.clock.start;
   if (outcome.status === 0 && run.hasFailed) outcome = { status: OWN_FAILURE };
   if (outcome.status !== 0) await plan.display.reveal().catch((error) => interruption(run, error));
   const cause = outcome.timedOut ? " (timed out)" : outcome.signal ? ` (SIG${signalName(outcome.signal)})` : "";
   plan.display.close();
   if (summary)
-    await plan.display.notice(`${plan.redacted(task.title)}: status ${outcome.status}${cause} after ${duration}`);
+    await plan.display.notice(
+      `${plan.redacted(task.title)}: status ${outcome.status}${cause} after ${showDuration(duration)}`,
+    );
   return outcome;
 }
 

@@ -4,7 +4,7 @@ import { kernelPath } from "../descriptors/place.ts";
 import type { Folders } from "../expand/glob.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
 import { close, Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
-import { type FileKind, identityOf, kindOf, listFolder, readLink } from "../sys/metadata.ts";
+import { type FileKind, isPathOf, kindOf, listFolder, readLink } from "../sys/metadata.ts";
 import { accountOf } from "../sys/users.ts";
 import { say } from "./diagnostics.ts";
 import { variableText } from "./settings.ts";
@@ -37,7 +37,7 @@ export function reportLostFolder(shell: Shell, who: string): void {
 }
 
 export function leadsTo(path: string, folder: KernelFile): boolean {
-  return path.startsWith("/") && identityOf(PROCESS_FOLDER, path) === (identityOf(folder.fd, ".") ?? "");
+  return path.startsWith("/") && isPathOf(path, folder.fd);
 }
 
 const coarse = (kind: FileKind): "folder" | "link" | "other" => (kind === "folder" || kind === "link" ? kind : "other");

@@ -4,6 +4,8 @@ import type { Shell } from "./shell.ts";
 import { deliver } from "./signals.ts";
 
 const SLOWEST_CHECK_MS = 100;
+const MARK_PREFIX = `FDSH_TREE_${Math.random().toString(36).slice(2)}`;
+let marksMade = 0;
 
 /**
  * Everything that one command has started: its subshells, its programs and their descendants. They are
@@ -26,7 +28,7 @@ export class ProcessTree {
     this.trunk = shell.tree;
     this.trunk?.branches.add(this);
     shell.tree = this;
-    this.mark = marked ? `FDSH_TREE_${Math.random().toString(36).slice(2)}=1` : undefined;
+    this.mark = marked ? `${MARK_PREFIX}_${++marksMade}=1` : undefined;
     if (this.mark) shell.update({ foreignEnvironment: [...shell.facts.foreignEnvironment, this.mark] });
   }
 

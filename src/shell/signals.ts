@@ -116,7 +116,7 @@ function dispositionOf(shell: Shell, signal: number): Disposition {
 /** For a command with something to finish first. Returns the function that stops the watch. */
 export function watchSignals({ root, runtime }: Shell, watcher: (signal: number) => void): () => void {
   const apply = (): void => {
-    for (const signal of WATCHABLE) applyTrap(root, signal);
+    if (root.isWholeProcess) for (const signal of WATCHABLE) applyTrap(root, signal);
   };
   if (runtime.signalWatchers.add(watcher).size === 1) apply();
   return () => {

@@ -12,6 +12,7 @@ const AT_EACCESS = 0x200;
 const AT_EMPTY_PATH = 0x1000;
 /** Asking for times as well can make a file system store a new one at the next write. */
 const STATX_TYPE = 1;
+const STATX_INO = 0x100;
 const STATX_BASIC_STATS = 0x7ff;
 
 export type FileKind = "file" | "folder" | "link" | "pipe" | "socket" | "device" | "disk";
@@ -43,6 +44,8 @@ export interface Metadata {
 const record = fixedBuffer(256);
 
 const words = new Int32Array(record.buffer);
+/** Each takes two words. */
+const [INODE, DEVICE] = [8, 34];
 
 function fill(folder: number, path: string, flags: number, wanted = STATX_BASIC_STATS): number {
   return checked(statx(folder, passingString(path), flags, wanted, pointerTo(record)));
@@ -52,9 +55,8 @@ function recordedKind(): FileKind {
   return KINDS[record[29] >> 4] ?? "device";
 }
 
-/** The inode and the device. */
 function recordedIdentity(): string {
-  return `${words[8]} ${words[9]} ${words[34]} ${words[35]}`;
+  return `${words[INODE]} ${words[INODE + 1]} ${words[DEVICE]} ${words[DEVICE + 1]}`;
 }
 
 function recorded(): Metadata {
@@ -75,8 +77,20 @@ export function metadataOf(folder: number, path: string, followLinks = true): Me
   return fill(folder, path, followLinks ? 0 : AT_SYMLINK_NOFOLLOW) < 0 ? undefined : recorded();
 }
 
-export function identityOf(folder: number, path: string): string | undefined {
-  return fill(folder, path, 0) < 0 ? undefined : recordedIdentity();
+/** Whether an absolute path names the folder that is held open. */
+export function isPathOf(path: string, folder: number): boolean {
+  if (fill(folder, path, 0, STATX_INO) < 0) return false;
+  const inodeLow = words[INODE];
+  const inodeHigh = words[INODE + 1];
+  const major = words[DEVICE];
+  const minor = words[DEVICE + 1];
+  if (fill(folder, ".", 0, STATX_INO) < 0) return false;
+  return (
+    inodeLow === words[INODE] &&
+    inodeHigh === words[INODE + 1] &&
+    major === words[DEVICE] &&
+    minor === words[DEVICE + 1]
+  );
 }
 
 export function metadataOfDescriptor(fd: number): Metadata | undefined {
