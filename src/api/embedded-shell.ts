@@ -21,6 +21,7 @@ import { watchWithSocket } from "../sys/loop-watch.ts";
 import { releaseSparePipe } from "../sys/peek.ts";
 import { prepareToWait } from "../sys/readiness.ts";
 import { Signal } from "../sys/signals.ts";
+import { prepareThread } from "../sys/threads.ts";
 import { builtinFor, commandForStage } from "./commands.ts";
 import type { Connections, OpenTarget } from "./connections.ts";
 import { newShell } from "./new-shell.ts";
@@ -34,6 +35,8 @@ const HIGHEST_ATTACHMENT_SLOT = 900;
 const STANDARD_SLOTS: ReadonlyMap<number, number> = new Map([0, 1, 2].map((fd) => [fd, fd]));
 const PROGRAM = fileURLToPath(new URL("fdsh.cjs", import.meta.url));
 const ALL_BUILTINS: ReadonlyMap<string, Builtin> = new Map(BUILTINS).set("fdsh", fdshBuiltin);
+
+prepareThread();
 
 export class EmbeddedShell {
   readonly shell: Shell;

@@ -20,9 +20,26 @@ const library = koffi.load(null);
 // biome-ignore lint/suspicious/noExplicitAny: the FFI edge, where the C prototype is the type
 type Foreign<Result> = (...args: any[]) => Result;
 
+let bindings: (() => void)[] | undefined = [];
+
+/** koffi aborts the whole process if a worker is terminated while it binds a function, so a worker gets that done first. */
+export function bindEverything(): void {
+  for (const bind of bindings ?? []) bind();
+  bindings = undefined;
+}
+
 /** Declares a libc function. It is bound at its first call, so unused ones cost no start-up time. */
 export function declare<Result = number>(prototype: string): Foreign<Result> {
   let bound: Foreign<Result> | undefined;
+  const bindIfPresent = (): void => {
+    try {
+      bound ??= library.func(prototype);
+    } catch {
+      // This libc lacks it, which matters only if it is called.
+    }
+  };
+  if (bindings) bindings.push(bindIfPresent);
+  else bindIfPresent();
   return (...args) => {
     bound ??= library.func(prototype);
     return bound(...args);
