@@ -15,7 +15,7 @@ import { runSource } from "../shell/script.ts";
 import { setOption } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { deliver } from "../shell/signals.ts";
-import { ON_EXIT, runExitTrap } from "../shell/traps.ts";
+import { runExitTrap } from "../shell/traps.ts";
 import { PROCESS_FOLDER } from "../sys/files.ts";
 import { watchWithSocket } from "../sys/loop-watch.ts";
 import { releaseSparePipe } from "../sys/peek.ts";
@@ -127,7 +127,7 @@ export class EmbeddedShell {
       const status = problem ? 2 : await runSource(shell, source, 1, { origin: "-c", isLast });
       const hasExited = shell.flow === EXIT;
       if (!hasExited) exitWith(shell, status);
-      if ((isLast || hasExited) && !shell.program && shell.traps[ON_EXIT]) await runExitTrap(shell);
+      if ((isLast || hasExited) && !shell.program) await runExitTrap(shell);
       if (shell.pendingOutput) await shell.pendingOutput;
       routed.killedBy = shell.killedBy;
       shell.status = shell.exitStatus;

@@ -1,17 +1,18 @@
 /** A shell in its starting state. Making that state is most of a short call's work, so the last one is used again. */
 import { fromText } from "../base/bytes.ts";
 import type { KernelFile } from "../descriptors/open-file.ts";
+import { areEqual } from "../shell/environment.ts";
 import { Runtime } from "../shell/runtime.ts";
 import { variableText } from "../shell/settings.ts";
 import { Shell } from "../shell/shell.ts";
 import { initialize, startingFolders } from "../shell/startup.ts";
 import { processUmask } from "../sys/files.ts";
-import { type Pairs, processEnvironment } from "../sys/process-environment.ts";
+import { entriesIn, processEnvironment } from "../sys/process-environment.ts";
 import type { ShellOptions } from "./types.ts";
 
 interface Model {
   readonly shell: Shell;
-  readonly pairs: Pairs;
+  readonly entries: readonly string[];
   readonly user: number | undefined;
   /** PWD and OLDPWD as they were inherited. */
   readonly folders: readonly (string | undefined)[];
@@ -19,41 +20,35 @@ interface Model {
 
 let last: Model | undefined;
 
-function environmentWith(changes: ShellOptions["env"]): Pairs {
+function environmentWith(changes: ShellOptions["env"] = {}): readonly string[] {
   const own = processEnvironment();
-  if (!changes) return own;
-  const kept = own.filter((_, at) => !Object.hasOwn(changes, own[at - (at % 2)] ?? ""));
-  return kept.concat(Object.entries(changes).flat());
+  const changed = new Set(Object.keys(changes).map(fromText));
+  if (changed.size === 0) return own;
+  return own.filter((entry) => !changed.has(entry.slice(0, entry.indexOf("=")))).concat(entriesIn(changes));
 }
 
 /** It never runs, and holds no file. */
-function makeModel(program: string, folder: KernelFile, pairs: Pairs): Model {
+function makeModel(program: string, folder: KernelFile, entries: readonly string[]): Model {
   const model = new Shell(new Runtime({ builtins: new Map(), program, ownsProcess: false }), folder);
   model.update({ name: "fdsh", inputFlag: "c", hostPid: process.pid });
-  const entries = pairs.flatMap((value, at) =>
-    at % 2 === 1 && value !== undefined ? fromText(`${pairs[at - 1]}=${value}`) : [],
-  );
   initialize(model, entries, fromText(program));
   model.variables.model = model.variables;
   const folders = ["PWD=", "OLDPWD="].map((start) =>
     entries.find((each) => each.startsWith(start))?.slice(start.length),
   );
-  return { shell: model, pairs, user: process.geteuid?.(), folders };
+  return { shell: model, entries, user: process.geteuid?.(), folders };
 }
 
-function fits(model: Model, folder: KernelFile, pairs: Pairs): boolean {
-  const isSame =
-    model.pairs === pairs ||
-    (model.pairs.length === pairs.length && pairs.every((each, at) => each === model.pairs[at]));
-  if (!isSame || model.user !== process.geteuid?.()) return false;
+function fits(model: Model, folder: KernelFile, entries: readonly string[]): boolean {
+  if (!areEqual(model.entries, entries) || model.user !== process.geteuid?.()) return false;
   const [pwd, previous] = startingFolders(folder, model.folders[0], model.folders[1]);
   return pwd === model.shell.facts.pwd && previous === variableText(model.shell, "OLDPWD");
 }
 
 /** Takes over the reference to `folder`. */
 export function newShell(runtime: Runtime, folder: KernelFile, env: ShellOptions["env"]): Shell {
-  const pairs = environmentWith(env);
-  if (!last || !fits(last, folder, pairs)) last = makeModel(runtime.host.program, folder, pairs);
+  const entries = environmentWith(env);
+  if (!last || !fits(last, folder, entries)) last = makeModel(runtime.host.program, folder, entries);
   const shell = new Shell(runtime, folder, last.shell, "twin");
   const { startTime, secondsOrigin } = shell.facts;
   const age = Math.floor(Date.now() / 1000) - startTime;

@@ -14,7 +14,6 @@ export class TextBuilder {
   }
 
   toString(): string {
-    if (this.pieces.length === 1) return this.blocks + this.pieces[0];
     return this.pieces.reduce((text, piece) => text + piece, this.blocks);
   }
 }

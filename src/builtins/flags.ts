@@ -11,6 +11,7 @@ export class Flags {
 
   has(letter: string): boolean {
     const { letters } = this;
+    // A search is slow beside a comparison, and `read -r` asks several times for each line.
     return letters.length < 2 ? letters === letter : letters.includes(letter);
   }
 

@@ -89,8 +89,7 @@ async function keptCopies(run: Routing, keeping: Keeping): Promise<Branch[]> {
   const asLog = (sink: Sink): Sink => (options.json ? asJson(sink) : isInLines ? inLines(sink) : sink);
   const copies: Branch[] = [];
   if (options.syslog !== undefined) copies.push({ streams: STREAMS, sink: inLines(openSyslog(run, options.syslog)) });
-  const logs = options.log || options.logOut || options.logErr ? await openLogs(run) : [];
-  for (const { streams, sink } of logs) copies.push({ streams, sink: asLog(sink) });
+  for (const { streams, sink } of await openLogs(run)) copies.push({ streams, sink: asLog(sink) });
   if (keeping.all) copies.push({ streams: STREAMS, sink: hasPrefixes ? inLines(keeping.all) : keeping.all });
   for (const stream of STREAMS) if (keeping[stream]) copies.push({ streams: [stream], sink: keeping[stream] });
   return copies;

@@ -43,7 +43,8 @@ export function environmentOf(shell: Shell): string[] {
   return entriesOf(exports).concat(foreignEntries(shell, exports));
 }
 
-function areEqual(a: Exports, b: Exports): boolean {
+export function areEqual(a: readonly string[], b: readonly string[]): boolean {
+  if (a === b) return true;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return a.length === b.length;
 }
@@ -66,11 +67,9 @@ function currentExports(shell: Shell): Exports {
 
 export function environmentFor(shell: Shell, path: string): Environment {
   const exports = currentExports(shell);
-  if (last?.exports !== exports) {
-    const packed = last && areEqual(last.exports, exports) ? last.packed : new StringList(entriesOf(exports));
-    last = { exports, packed };
-  }
+  const packed = last && areEqual(last.exports, exports) ? last.packed : new StringList(entriesOf(exports));
+  last = { exports, packed };
   const others = foreignEntries(shell, exports);
   others.push(`_=${path}`);
-  return { packed: last.packed, others };
+  return { packed, others };
 }

@@ -18,8 +18,9 @@ export function processFolder(): KernelFile {
 /** A folder is held open, so that it stays the working folder when it is renamed. Gives an error number otherwise. */
 export function openFolder(from: number, path: string): KernelFile | number {
   const fd = open(from, path, Open.handleOnly | Open.folder);
-  if (fd < 0 || path === ".") return fd < 0 ? fd : new KernelFile(fd, "folder");
+  if (fd < 0) return fd;
   // Opening a handle checks no permission, and looking up "." in it checks the one that `cd` needs.
+  if (path === ".") return new KernelFile(fd, "folder");
   const entered = open(fd, ".", Open.handleOnly | Open.folder);
   close(fd);
   return entered < 0 ? entered : new KernelFile(entered, "folder");

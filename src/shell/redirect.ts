@@ -62,12 +62,13 @@ class ShellOpener implements Opener<OpenFile> {
 export function compileOperation(redirect: Redirect): (shell: Shell) => Eventually<Operation> {
   const { target, operator } = redirect;
   const toOperation = (text: string): Operation => operationOf(redirect, text);
-  const asText = compileText(target.parts);
-  const constant = operator.startsWith("<<") ? undefined : constantField(target);
+  const isText = operator.startsWith("<<");
+  const constant = isText ? undefined : constantField(target);
   // Not at once, since it may be an error.
   let known: Operation | undefined;
   if (constant !== undefined) return () => (known ??= toOperation(constant));
-  if (operator.startsWith("<<")) return (shell) => after(asText(shell), toOperation);
+  const asText = compileText(target.parts);
+  if (isText) return (shell) => after(asText(shell), toOperation);
   const asFields = compileFields(target);
   const fromFields = (_: void, fields: readonly string[]): Operation => {
     if (fields.length !== 1) throw ambiguous(target.text);

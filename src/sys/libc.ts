@@ -46,6 +46,8 @@ export function declare<Result = number>(prototype: string): Foreign<Result> {
   };
 }
 
+export const POINTER_BYTES = 8;
+
 /** Turns libc's "-1, and see errno" into a negative error number. */
 export function checked(result: number): number {
   return result < 0 ? -koffi.errno() : result;
@@ -57,7 +59,7 @@ export function cString(bytes: string): Buffer {
 }
 
 const strlen = declare("size_t strlen(void *text)");
-const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
+export const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
 
 /** The C string at an address, as a shell string. */
 export function stringAt(address: bigint): string {

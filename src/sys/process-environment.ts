@@ -1,16 +1,12 @@
 /** `process.env` as a list. Reading it takes a search in C for each name, so it is read only when it has changed. */
+import { fromText } from "../base/bytes.ts";
 import { fixedBuffer, pointerTo } from "./buffers.ts";
-import { addressOfSymbol, declare, libcHas } from "./libc.ts";
+import { addressOfSymbol, declare, libcHas, memcpy, POINTER_BYTES } from "./libc.ts";
 
 const getenv = declare<string | null>("const char *getenv(const char *name)");
 const memcmp = declare("int memcmp(void *a, void *b, size_t count)");
-const memcpy = declare("void *memcpy(void *to, void *from, size_t count)");
 
-const POINTER_BYTES = 8;
 const PROBE = "FDSH_ENVIRONMENT_PROBE";
-
-/** Names and values in turn. */
-export type Pairs = readonly (string | undefined)[];
 
 /** A worker has a copy, and a test runner may put a plain object in its place. */
 function isGlibcEnvironment(env: NodeJS.ProcessEnv): boolean {
@@ -41,15 +37,23 @@ function watchEnviron(): () => boolean {
 }
 
 let known: { readonly env: NodeJS.ProcessEnv; readonly isGlibc: boolean } | undefined;
-let last: { readonly pairs: Pairs; readonly isCurrent: () => boolean } | undefined;
+let last: { readonly entries: readonly string[]; readonly isCurrent: () => boolean } | undefined;
 
-export function processEnvironment(): Pairs {
+/** `NAME=value` as bytes, for each name that has a value. */
+export function entriesIn(env: NodeJS.ProcessEnv): string[] {
+  const entries: string[] = [];
+  for (const name of Object.getOwnPropertyNames(env)) {
+    const value = env[name];
+    if (value !== undefined) entries.push(fromText(`${name}=${value}`));
+  }
+  return entries;
+}
+
+export function processEnvironment(): readonly string[] {
   const { env } = process;
   if (known?.env !== env) [known, last] = [{ env, isGlibc: isGlibcEnvironment(env) }, undefined];
-  if (last?.isCurrent()) return last.pairs;
+  if (last?.isCurrent()) return last.entries;
   const isCurrent = known.isGlibc ? watchEnviron() : () => false;
-  const pairs: (string | undefined)[] = [];
-  for (const name of Object.getOwnPropertyNames(env)) pairs.push(name, env[name]);
-  last = { pairs, isCurrent };
-  return pairs;
+  last = { entries: entriesIn(env), isCurrent };
+  return last.entries;
 }

@@ -63,6 +63,7 @@ const UNSAFE_TO_BORROW: readonly number[] = [Resource.cpu, Resource.data, Resour
  * which this process takes on for a moment, and gets the rest as soon as it exists.
  */
 export function startLimited(limits: Limits, highestDescriptor: number, start: () => number): number {
+  if (limits.size === 0) return start();
   const inheritable = [...limits].filter(
     ([resource, { soft }]) =>
       !UNSAFE_TO_BORROW.includes(resource) && (resource !== Resource.openFiles || soft > highestDescriptor),

@@ -59,10 +59,6 @@ export type Disposition = "default" | "ignore" | (() => void);
 const listeners = new Map<number, () => void>();
 const ignored = new Set<number>();
 
-export function isIgnoredByProcess(number: number): boolean {
-  return ignored.has(number);
-}
-
 /** Changes what a signal does to the whole process, so it is for the program and never the library. */
 export function setDisposition(number: number, disposition: Disposition): void {
   if (number === Signal.SIGKILL || number === Signal.SIGSTOP) return;
@@ -81,7 +77,9 @@ export function setDisposition(number: number, disposition: Disposition): void {
 }
 
 /** A new program inherits ignored signals, and `posix_spawn` has no other way to ask for them. */
-export function whileIgnoring<T>(numbers: readonly number[], call: () => T): T {
+export function whileIgnoring<T>(wanted: readonly number[], call: () => T): T {
+  const numbers = wanted.filter((number) => !ignored.has(number));
+  if (numbers.length === 0) return call();
   const saved = numbers.map((number) => {
     const action = Buffer.alloc(256);
     sigaction(number, null, action);

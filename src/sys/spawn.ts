@@ -4,7 +4,7 @@ import { fileActions, highestOf, planCopies } from "./file-actions.ts";
 import { close, duplicateTo, moveProcessTo, setCloseOnExec, withUmask } from "./files.ts";
 import { checked, cString, declare } from "./libc.ts";
 import { type Limits, processLimit, Resource, setLimit, startLimited } from "./resources.ts";
-import { HIGHEST_SIGNAL, isIgnoredByProcess, Signal, setDisposition, whileIgnoring } from "./signals.ts";
+import { HIGHEST_SIGNAL, Signal, setDisposition, whileIgnoring } from "./signals.ts";
 import { type Environment, packForExec } from "./string-list.ts";
 
 const posixSpawn = declare(
@@ -73,11 +73,11 @@ function spawnExactly(launch: Launch): number {
     const attributes = attributesFor(launch);
     const start = (): number =>
       -posixSpawn(startedPid, passingString(launch.path), actions, attributes, argv, envp) || startedPid[0];
-    const limited =
-      launch.limits.size === 0 ? start : () => startLimited(launch.limits, highestOf(launch.descriptors), start);
     // With SIGCHLD ignored here, the kernel would throw away the status of any child that ends meanwhile.
-    const ignored = launch.ignoredSignals.filter((number) => number !== Signal.SIGCHLD && !isIgnoredByProcess(number));
-    return withUmask(launch.umask, ignored.length === 0 ? limited : () => whileIgnoring(ignored, limited));
+    const ignored = launch.ignoredSignals.filter((number) => number !== Signal.SIGCHLD);
+    return withUmask(launch.umask, () =>
+      whileIgnoring(ignored, () => startLimited(launch.limits, highestOf(launch.descriptors), start)),
+    );
   } finally {
     for (const spare of spares) close(spare);
   }

@@ -1,8 +1,7 @@
 /** Lists of strings as `exec` takes them: a table of pointers that ends in a null one. */
-import { koffi } from "./libc.ts";
+import { koffi, POINTER_BYTES } from "./libc.ts";
 
 const WORDS_PER_POINTER = 2;
-const POINTER_BYTES = 8;
 
 /** Memory whose address does not change, with room for tables at its start and text after them. */
 class Block {

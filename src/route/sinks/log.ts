@@ -47,6 +47,7 @@ export function untilItFails(run: Routing, name: string, write: (chunk: Chunk) =
 /** One for each file, however many options name it. */
 export async function openLogs(run: Routing): Promise<Branch[]> {
   const { log = [], logOut = [], logErr = [], rotate } = run.options;
+  if (log.length + logOut.length + logErr.length === 0) return [];
   const wanted: [readonly string[], readonly Stream[]][] = [
     [log, STREAMS],
     [logOut, ["stdout"]],
