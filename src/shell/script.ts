@@ -1,4 +1,5 @@
 import { after, type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
+import { RepeatCache } from "../base/repeat-cache.ts";
 import { SyntaxProblem } from "../syntax/problem.ts";
 import { ReadAhead } from "../syntax/read-ahead.ts";
 import { type Dialect, ScriptReader } from "../syntax/reader.ts";
@@ -79,13 +80,13 @@ export function* runLines(
 const CACHED_TEXT_BYTES = 1024;
 const CACHE_SIZE = 512;
 /** Traps, `eval` in a loop and calls of the library run the same short text again and again. */
-const compiledTexts = new Map<string, Run>();
+const compiledTexts = new RepeatCache<Run>(CACHE_SIZE);
 
 export function runSource(
   shell: Shell,
   text: string,
   line: number,
-  reading: Pick<Reading, "origin" | "isLast" | "onSyntaxError">,
+  { origin, isLast, onSyntaxError }: Pick<Reading, "origin" | "isLast" | "onSyntaxError">,
 ): Eventually<number> {
   const { aliases, extglob } = dialectOf(shell);
   const { verbose, noexec } = shell.options;
@@ -93,16 +94,15 @@ export function runSource(
     aliases || verbose || noexec || text.length > CACHED_TEXT_BYTES ? undefined : `${line} ${extglob} ${text}`;
   const known = key === undefined ? undefined : compiledTexts.get(key);
   if (known) {
-    return after(known(shell, reading.isLast), (status) => {
+    return after(known(shell, isLast), (status) => {
       resumeAfterAbort(shell);
       return status;
     });
   }
   const onSingleLine = (run: Run): void => {
-    if (compiledTexts.size >= CACHE_SIZE) compiledTexts.clear();
-    if (key) compiledTexts.set(key, run);
+    if (key) compiledTexts.offer(key, run);
   };
-  return perform(runLines(shell, new ScriptReader(text, line), { ...reading, onSingleLine }));
+  return perform(runLines(shell, new ScriptReader(text, line), { origin, isLast, onSyntaxError, onSingleLine }));
 }
 
 export interface TextOptions extends Pick<Reading, "origin" | "onSyntaxError"> {

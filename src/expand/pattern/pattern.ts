@@ -1,5 +1,6 @@
 /** In the source of a pattern, a backslash makes the next byte literal. */
 
+import { RepeatCache } from "../../base/repeat-cache.ts";
 import { GeneralPattern } from "./general.ts";
 import { parsePattern } from "./parse.ts";
 import { isSearchable, matcherForShape, TextPattern } from "./shapes.ts";
@@ -38,16 +39,15 @@ export function hasGlob(source: string): boolean {
   return false;
 }
 
-const cachesByFlags: (Map<string, Pattern> | undefined)[] = [];
+const cachesByFlags: (RepeatCache<Pattern> | undefined)[] = [];
 
 export function compilePattern(source: string, flags: number): Pattern {
-  cachesByFlags[flags] ??= new Map();
+  cachesByFlags[flags] ??= new RepeatCache(CACHED_PATTERNS);
   const cache = cachesByFlags[flags];
   let pattern = cache.get(source);
   if (!pattern) {
     pattern = compile(source, flags);
-    if (cache.size >= CACHED_PATTERNS) cache.clear();
-    cache.set(source, pattern);
+    cache.offer(source, pattern);
   }
   return pattern;
 }
