@@ -1,4 +1,5 @@
 /** Reading variables, through namerefs and subscripts. */
+import { decimal } from "../base/decimal.ts";
 import { ShellError } from "../base/errors.ts";
 import { AssociativeArray, IndexedArray } from "../state/arrays.ts";
 import { type Name, nameOf } from "../state/names.ts";
@@ -103,7 +104,7 @@ export function readValue(context: Context, name: Name): string | Items | undefi
   if (variable === undefined) return undefined;
   const { value } = variable;
   if (typeof value === "string" && (variable.flags & NAMEREF) === 0) return value;
-  return typeof value === "number" ? String(value) : readTarget(context, resolve(context, name));
+  return typeof value === "number" ? decimal(value) : readTarget(context, resolve(context, name));
 }
 
 export function readText(context: Context, name: Name): string | undefined {

@@ -1,5 +1,6 @@
 /** Changing variables, as their attributes require. */
 import { sliceChars, toLower, toUpper } from "../base/bytes.ts";
+import { textOf } from "../base/decimal.ts";
 import { ShellError } from "../base/errors.ts";
 import { checkValueSize, checkWordCount } from "../base/limits.ts";
 import { AssociativeArray, IndexedArray, type ShellArray } from "../state/arrays.ts";
@@ -127,13 +128,13 @@ export function assignElement(
   checkWordCount(array.size, target.name.text);
   if (array instanceof AssociativeArray) {
     if (key === "") throw badSubscript(target, key);
-    array.set(String(key), String(converted(context, flags, append ? array.get(String(key)) : undefined, value)));
+    array.set(String(key), textOf(converted(context, flags, append ? array.get(String(key)) : undefined, value)));
   } else {
     const index = absoluteIndex(array, Number(key));
     if (index < 0) throw badSubscript(target, key);
     if (index > Number.MAX_SAFE_INTEGER)
       throw new ShellError(`${target.name.text}: an index above ${Number.MAX_SAFE_INTEGER} is not supported by fdsh`);
-    array.set(index, String(converted(context, flags, append ? array.get(index) : undefined, value)));
+    array.set(index, textOf(converted(context, flags, append ? array.get(index) : undefined, value)));
   }
   context.variables.changed(target.name);
 }

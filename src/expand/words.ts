@@ -1,5 +1,6 @@
 /** Compiles a word once into a closure that expands it. */
 
+import { textOf } from "../base/decimal.ts";
 import { ShellError } from "../base/errors.ts";
 import { decodeAnsiC } from "../base/escapes.ts";
 import { after, type Eventually, later } from "../base/eventually.ts";
@@ -42,7 +43,7 @@ function compilePart(part: Part, quoted: boolean): Expander<Value> {
       return compileParameter(part, quoted);
     case "arithmetic": {
       const evaluate = compileArithmetic(part.parts);
-      return (context) => after(evaluate(context), String);
+      return (context) => after(evaluate(context), textOf);
     }
     case "subscript": {
       const expand = compileText(part.parts);
