@@ -8,7 +8,7 @@ import type { Context } from "./context.ts";
 
 /** Makes a key come out of that second expansion as it went in. */
 export function protectKey(key: string): string {
-  return key.replace(/[$`\\'"[\]~<>]/g, "\\$&");
+  return /^\w*$/.test(key) ? key : key.replace(/[$`\\'"[\]~<>]/g, "\\$&");
 }
 
 /** For a word that is written as `name[…]`: parts whose subscript is in effect expanded once. */

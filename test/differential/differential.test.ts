@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { run } from "../support/run.ts";
 import { samples } from "../unit/bash-oracle.ts";
+import { arithmeticScript } from "./arithmetic.ts";
 import { command, FUNCTIONS } from "./commands.ts";
 import { VARIABLES, word } from "./words.ts";
 
@@ -46,3 +47,6 @@ test.concurrent("expansions, split into fields and joined", () => {
   const prelude = `${Buffer.from(VARIABLES).toString("latin1")}\nshow() { printf '<%s>' $# "$@"; }; touch a1 b.c`;
   return compare(prelude, samples(uses, 1000), (code) => `( ${code} ) 2>&1`);
 });
+
+test.concurrent("arithmetic on expanded numbers and subscripts", () =>
+  compare("", samples(arithmeticScript, 1000), (code) => `( ${code} ) 2>&1`));

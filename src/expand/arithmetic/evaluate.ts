@@ -1,3 +1,4 @@
+import { RepeatCache } from "../../base/repeat-cache.ts";
 import { nameOf } from "../../state/names.ts";
 import {
   contentsOf,
@@ -8,32 +9,33 @@ import {
   readElement,
   readText,
   resolve,
+  type Target,
   unbound,
 } from "../access.ts";
-import { assign, assignElement } from "../assign.ts";
+import { assign, assignElement, badSubscript } from "../assign.ts";
 import type { Context } from "../context.ts";
-import { add, BINARY, type Integer, plainDecimal, subtract } from "./integers.ts";
+import { type Holes, withHolesFilled } from "./holes.ts";
+import { add, BINARY, type Integer, signedDecimal, subtract } from "./integers.ts";
 import { ArithmeticError, type Expression, type Place, parseExpression } from "./parse.ts";
 
-export type Evaluator = (context: Context, holes: readonly number[]) => Integer;
+export type Evaluator = (context: Context, holes: Holes) => Integer;
 
-const NO_HOLES: readonly number[] = [];
+export const NO_HOLES: Holes = [];
 const DEEPEST_RECURSION = 1024;
 const LONGEST_NESTED_CHAIN = 32;
 const [CACHE_SIZE, CACHED_TEXT_BYTES] = [2048, 1024];
 
-const cache = new Map<string, Evaluator>();
+const cache = new RepeatCache<Evaluator>(CACHE_SIZE);
 let depth = 0;
 
 /** Evaluates text that has already been expanded, such as the value of a variable. */
 export function evaluate(context: Context, text: string): Integer {
-  const plain = plainDecimal(text);
+  const plain = signedDecimal(text);
   if (plain !== undefined) return plain;
   let evaluator = cache.get(text);
   if (!evaluator) {
     evaluator = compileExpression(text);
-    if (cache.size >= CACHE_SIZE) cache.clear();
-    if (text.length <= CACHED_TEXT_BYTES) cache.set(text, evaluator);
+    if (text.length <= CACHED_TEXT_BYTES) cache.offer(text, evaluator);
   }
   if (depth >= DEEPEST_RECURSION) throw ArithmeticError.at(text, "expression recursion level exceeded", 0);
   depth++;
@@ -50,7 +52,7 @@ export function compileExpression(text: string): Evaluator {
 
 /** How to read and write a variable or an element. The subscript is evaluated once, by `key`. */
 interface Accessor {
-  key(context: Context): Key;
+  key(context: Context, holes: Holes): Key;
   get(context: Context, key: Key): Integer;
   set(context: Context, key: Key, value: Integer): void;
 }
@@ -74,14 +76,26 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
       set: (context, _, value) => assign(context, name, stored(value)),
     };
   }
+  const fill = withHolesFilled(subscript);
+  // bash complains of `list[]` and `list[@]`, reads them as 0, assigns nothing, and goes on.
+  const isBad = (target: Target, key: Key): boolean =>
+    key === "" || (typeof key === "string" && !isAssociative(target));
   return {
-    key(context) {
-      const target = resolve(context, name);
-      const isBad = subscript === "" || (isEveryElement(subscript) && !isAssociative(target));
-      return isBad ? "" : keyNow(context, target, subscript);
+    key(context, holes) {
+      const written = fill(holes);
+      return written === "" || isEveryElement(written) ? written : keyNow(context, resolve(context, name), written);
     },
-    get: (context, key) => numberFrom(context, readElement(context, resolve(context, name), key)),
-    set: (context, key, value) => assignElement(context, resolve(context, name), key, stored(value)),
+    get(context, key) {
+      const target = resolve(context, name);
+      if (!isBad(target, key)) return numberFrom(context, readElement(context, target, key));
+      context.complain(badSubscript(target, key).message);
+      return numberFrom(context, undefined);
+    },
+    set(context, key, value) {
+      const target = resolve(context, name);
+      if (!isBad(target, key)) assignElement(context, target, key, stored(value));
+      else context.complain(key === "" ? `\`${text}[]': not a valid identifier` : badSubscript(target, key).message);
+    },
   };
 }
 
@@ -109,7 +123,7 @@ function compileChain(chain: readonly Binary[], text: string): Evaluator {
   const links = chain.map(({ operator, right, at }) => {
     const operand = compile(right, text);
     const operate = operationOf(operator, text, at);
-    return (left: Integer, context: Context, holes: readonly number[]): Integer => {
+    return (left: Integer, context: Context, holes: Holes): Integer => {
       if (operator !== "&&" && operator !== "||") return operate(left, operand(context, holes));
       return Number(
         operator === "&&" ? left !== 0 && operand(context, holes) !== 0 : left !== 0 || operand(context, holes) !== 0,
@@ -124,16 +138,17 @@ function compile(node: Expression, text: string): Evaluator {
     case "number":
       return () => node.value;
     case "hole":
-      return (_, holes) => holes[node.index];
+      return (_, holes) => holes[node.index] as Integer;
     case "variable": {
       const { key, get } = accessorOf(node);
-      return node.subscript === undefined ? (context) => get(context, 0) : (context) => get(context, key(context));
+      if (node.subscript === undefined) return (context) => get(context, 0);
+      return (context, holes) => get(context, key(context, holes));
     }
     case "step": {
       const { key, get, set } = accessorOf(node.place);
       const { by, prefix } = node;
-      return (context) => {
-        const chosen = key(context);
+      return (context, holes) => {
+        const chosen = key(context, holes);
         const before = get(context, chosen);
         const next = add(before, by);
         set(context, chosen, next);
@@ -145,9 +160,9 @@ function compile(node: Expression, text: string): Evaluator {
       const right = compile(node.right, text);
       const operate = node.operator === "" ? undefined : operationOf(node.operator, text, node.at);
       return (context, holes) => {
-        const early = operate && key(context);
+        const early = operate && key(context, holes);
         const value = operate ? operate(get(context, early ?? 0), right(context, holes)) : right(context, holes);
-        set(context, early ?? key(context), value);
+        set(context, early ?? key(context, holes), value);
         return value;
       };
     }

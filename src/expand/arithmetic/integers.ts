@@ -2,10 +2,11 @@
 export type Integer = number | bigint;
 
 const MAX = Number.MAX_SAFE_INTEGER;
+const [BIG_MIN, BIG_MAX] = [BigInt(-MAX), BigInt(MAX)];
 
 export function wrap(value: bigint): Integer {
   const wrapped = BigInt.asIntN(64, value);
-  return wrapped >= -MAX && wrapped <= MAX ? Number(wrapped) : wrapped;
+  return wrapped >= BIG_MIN && wrapped <= BIG_MAX ? Number(wrapped) : wrapped;
 }
 
 export function add(a: Integer, b: Integer): Integer {
@@ -58,6 +59,15 @@ function shiftCount(count: Integer): number {
   return isSmall(count) ? count & 63 : Number(BigInt(count) & 63n);
 }
 
+/** JavaScript's bit operators see the low 32 bits, so the rest are done apart. */
+const high = (value: number): number => Math.floor(value / 2 ** 32);
+
+function joined(highBits: number, lowBits: number): Integer {
+  if (highBits === lowBits >> 31) return lowBits;
+  const value = highBits * 2 ** 32 + (lowBits >>> 0);
+  return value < -MAX ? BigInt(value) : value;
+}
+
 export const BINARY: Readonly<Record<string, (a: Integer, b: Integer) => Integer>> = {
   ",": (_, b) => b,
   "+": add,
@@ -68,9 +78,12 @@ export const BINARY: Readonly<Record<string, (a: Integer, b: Integer) => Integer
   "**": power,
   "<<": (a, b) => (shiftCount(b) < 53 ? multiply(a, 2 ** shiftCount(b)) : wrap(BigInt(a) << BigInt(shiftCount(b)))),
   ">>": (a, b) => (typeof a === "number" ? Math.floor(a / 2 ** shiftCount(b)) : wrap(a >> BigInt(shiftCount(b)))),
-  "&": (a, b) => (isSmall(a) && isSmall(b) ? a & b : wrap(BigInt(a) & BigInt(b))),
-  "|": (a, b) => (isSmall(a) && isSmall(b) ? a | b : wrap(BigInt(a) | BigInt(b))),
-  "^": (a, b) => (isSmall(a) && isSmall(b) ? a ^ b : wrap(BigInt(a) ^ BigInt(b))),
+  "&": (a, b) =>
+    typeof a === "number" && typeof b === "number" ? joined(high(a) & high(b), a & b) : wrap(BigInt(a) & BigInt(b)),
+  "|": (a, b) =>
+    typeof a === "number" && typeof b === "number" ? joined(high(a) | high(b), a | b) : wrap(BigInt(a) | BigInt(b)),
+  "^": (a, b) =>
+    typeof a === "number" && typeof b === "number" ? joined(high(a) ^ high(b), a ^ b) : wrap(BigInt(a) ^ BigInt(b)),
   "<": (a, b) => (a < b ? 1 : 0),
   ">": (a, b) => (a > b ? 1 : 0),
   "<=": (a, b) => (a <= b ? 1 : 0),
@@ -92,6 +105,18 @@ export function plainDecimal(text: string): number | undefined {
   return value;
 }
 
+/** The value of a number as arithmetic writes it, which may be negative or large. */
+export function signedDecimal(text: string): Integer | undefined {
+  if (text.length <= 15) {
+    const isNegative = text !== "" && text.charCodeAt(0) === 45;
+    const size = plainDecimal(isNegative ? text.slice(1) : text);
+    return isNegative ? (size ? -size : undefined) : size;
+  }
+  if (!/^-?[1-9]\d{14,18}$/.test(text)) return undefined;
+  const value = BigInt(text);
+  return BigInt.asIntN(64, value) === value ? wrap(value) : undefined;
+}
+
 /** A decimal argument of a builtin: blanks around it are allowed, and it must fit in 64 bits. */
 export function parseDecimal(text: string): Integer | undefined {
   const plain = plainDecimal(text);
@@ -104,7 +129,7 @@ const DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_
 
 /** A constant such as 010, 0xff or 36#z. A string says what is wrong with it. */
 export function parseConstant(text: string): Integer | string {
-  const plain = plainDecimal(text);
+  const plain = signedDecimal(text);
   if (plain !== undefined) return plain;
   const [, prefix, digits] = /^(0[xX]|0|\d+#|)(.*)$/.exec(text) ?? [];
   const base = prefix === "" ? 10 : prefix === "0" ? 8 : prefix.endsWith("#") ? Number.parseInt(prefix, 10) : 16;

@@ -1,5 +1,6 @@
 import { ShellError } from "../../base/errors.ts";
 import { endOfBrackets } from "../../syntax/extents.ts";
+import { FIRST_HOLE } from "./holes.ts";
 import { type Integer, parseConstant } from "./integers.ts";
 
 export type Expression =
@@ -32,9 +33,6 @@ export interface Place {
   readonly subscript?: string;
 }
 
-/** Shell text has no character above 255, so those from here on can mark holes. */
-export const FIRST_HOLE = 0x100;
-
 export class ArithmeticError extends ShellError {
   constructor(message: string) {
     super(message, "line");
@@ -62,7 +60,7 @@ const PRECEDENCE = new Map(LEVELS.flatMap((operators, level) => operators.map((o
 const OPERATOR = /<<=|>>=|\*\*|<<|>>|&&|\|\||[-+*/%&|^<>=!]=?|[~?:,()]/y;
 const NAME = /[A-Za-z_]\w*/y;
 const CONSTANT = /\d[\w#@]*/y;
-const BLANKS = /[ \t\n]*/y;
+const STARTS_OPERAND: ReadonlySet<string> = new Set(["operand", "(", "!", "~", "+", "-", "++", "--"]);
 const NAME_AHEAD = /[ \t\n]*[A-Za-z_]/y;
 
 export function parseExpression(text: string): Expression {
@@ -97,7 +95,8 @@ class Parser {
 
   private advance(): void {
     const { text } = this;
-    const at = this.end + (this.match(BLANKS, this.end)?.length ?? 0);
+    let at = this.end;
+    while (at < text.length && (text[at] === " " || text[at] === "\t" || text[at] === "\n")) at++;
     const followsOperand = this.token === "operand";
     if (at === text.length) {
       this.token = "";
@@ -106,7 +105,8 @@ class Parser {
     this.start = at;
     const operand = this.readOperand(at);
     if (operand) {
-      [this.token, this.operand] = ["operand", operand];
+      this.token = "operand";
+      this.operand = operand;
       return;
     }
     const pair = text.slice(at, at + 2);
@@ -123,18 +123,19 @@ class Parser {
 
   private readOperand(at: number): Expression | undefined {
     const { text } = this;
+    const first = text[at];
     if (text.charCodeAt(at) >= FIRST_HOLE) {
       this.end = at + 1;
       return { kind: "hole", index: text.charCodeAt(at) - FIRST_HOLE };
     }
-    const constant = this.match(CONSTANT, at);
+    const constant = first >= "0" && first <= "9" && this.match(CONSTANT, at);
     if (constant) {
       this.end = at + constant.length;
       const value = parseConstant(constant);
       if (typeof value === "string") throw ArithmeticError.at(text.slice(0, this.end), value, at);
       return { kind: "number", value };
     }
-    const name = this.match(NAME, at);
+    const name = first >= "A" && this.match(NAME, at);
     if (!name) return undefined;
     const open = at + name.length;
     this.end = text[open] === "[" ? (endOfBrackets(text, open) ?? -1) : open;
@@ -192,9 +193,7 @@ class Parser {
 
   private unary(): Expression {
     const { token, operand } = this;
-    if (token === "" || !["operand", "(", "!", "~", "+", "-", "++", "--"].includes(token)) {
-      throw this.error("syntax error: operand expected");
-    }
+    if (!STARTS_OPERAND.has(token)) throw this.error("syntax error: operand expected");
     this.advance();
     if (token === "operand") {
       const by = this.token === "++" ? 1 : this.token === "--" ? -1 : 0;
