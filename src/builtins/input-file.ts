@@ -1,4 +1,6 @@
+import type { Input } from "../descriptors/input.ts";
 import { KernelFile } from "../descriptors/open-file.ts";
+import { TextFile } from "../descriptors/text-file.ts";
 import { BuiltinError } from "../shell/builtin.ts";
 import type { Shell } from "../shell/shell.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
@@ -9,11 +11,11 @@ export function readError(fd: number, error: number): BuiltinError {
 }
 
 /** The file that `-u` names, or standard input. */
-export function inputFile(shell: Shell, written: string | undefined): { fd: number; file: KernelFile } {
+export function inputFile(shell: Shell, written: string | undefined): { fd: number; file: Input } {
   const fd = written === undefined ? 0 : countFrom(written, "invalid file descriptor specification");
   const held = shell.table.get(fd);
-  // `inKernel` would end a pipe's being exclusive.
-  const file = held instanceof KernelFile ? held : held?.inKernel();
+  // `inKernel` would end the short cuts of a file that only builtins have used.
+  const file = held instanceof KernelFile || held instanceof TextFile ? held : held?.inKernel();
   if (file) return { fd, file };
   throw written === undefined
     ? readError(fd, Errno.EBADF)

@@ -1,7 +1,6 @@
 import { countChars } from "../base/bytes.ts";
 import { checkValueSize } from "../base/limits.ts";
-import { readThroughNow } from "../descriptors/input.ts";
-import type { KernelFile } from "../descriptors/open-file.ts";
+import { type Input, readThroughNow } from "../descriptors/input.ts";
 import { Errno } from "../sys/errno.ts";
 
 const UNFINISHED_CHARACTER = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
@@ -26,7 +25,7 @@ export class InputRecord {
   ) {}
 
   /** Reads what is there. Gives "whole", "end" for the end of the input, or an error, which may be EAGAIN. */
-  fill(file: KernelFile): "whole" | "end" | number {
+  fill(file: Input): "whole" | "end" | number {
     for (let reads = 0; reads < READS_PER_TURN; reads++) {
       const wanted = this.bytesWanted();
       if (wanted === 0) return "whole";

@@ -1,5 +1,6 @@
 import { later } from "../base/eventually.ts";
-import type { KernelFile } from "../descriptors/open-file.ts";
+import type { Input } from "../descriptors/input.ts";
+import { KernelFile } from "../descriptors/open-file.ts";
 import { Interrupted, pause } from "../descriptors/waiting.ts";
 import { isAssociative, resolve } from "../expand/access.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
@@ -38,7 +39,7 @@ function timeoutSeconds(shell: Shell, written: string | undefined): number {
 }
 
 /** Traps run while `read` waits, and then it goes on waiting. */
-async function waitForRecord(shell: Shell, file: KernelFile, record: InputRecord, seconds: number): Promise<Outcome> {
+async function waitForRecord(shell: Shell, file: Input, record: InputRecord, seconds: number): Promise<Outcome> {
   const deadline = process.uptime() + seconds;
   file.retain();
   try {
@@ -112,8 +113,8 @@ function store(shell: Shell, { text, escaped }: InputRecord, names: readonly str
 }
 
 /** On a terminal: sets how it takes keys, shows the prompt, and returns the way to put it back. */
-function prepareTerminal(shell: Shell, file: KernelFile, flags: Flags): (() => void) | undefined {
-  if (file.kind !== "device" || !isTerminal(file.fd)) return undefined;
+function prepareTerminal(shell: Shell, file: Input, flags: Flags): (() => void) | undefined {
+  if (!(file instanceof KernelFile) || file.kind !== "device" || !isTerminal(file.fd)) return undefined;
   const byKey = flags.has("n") || flags.has("N") || delimiterFrom(flags.values.d) !== "\n";
   const silent = flags.has("s");
   // While a signal is watched it does not end the process before the terminal has been put back.

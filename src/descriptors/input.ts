@@ -6,7 +6,10 @@ import { seekBy } from "../sys/files.ts";
 import { READABLE } from "../sys/readiness.ts";
 import { Lookahead, lengthThrough } from "./lookahead.ts";
 import type { KernelFile } from "./open-file.ts";
+import { TextFile } from "./text-file.ts";
 import { untilReady, type Waiter } from "./waiting.ts";
+
+export type Input = KernelFile | TextFile;
 
 const buffer = fixedBuffer(65536);
 const SMALLEST_FILE_READ = 256;
@@ -37,13 +40,18 @@ function readText(file: KernelFile, count: number): string | number {
   return result < 0 ? result : buffer.toString("latin1", 0, result);
 }
 
-function takeUnread(file: KernelFile, delimiter: string, most: number): string {
-  const text = file.unread.slice(0, lengthThrough(file.unread, 0, delimiter, most));
+function takeUnread(file: Input, delimiter: string, most: number): string {
+  const length = lengthThrough(file.unread, 0, delimiter, delimiter === "" ? Math.min(most, buffer.length) : most);
+  const text = file.unread.slice(0, length);
   file.unread = file.unread.slice(text.length);
   return text;
 }
 
 function readFromFile(file: KernelFile, delimiter: string, most: number): string | number {
+  const taken = file.fileLookahead?.take(delimiter, most);
+  if (typeof taken === "string") return taken;
+  // Some files cannot be read by position, and any other error comes again.
+  file.inKernel();
   const text = readText(file, Math.min(most, fileReadBytes));
   if (typeof text === "number") return text;
   const length = lengthThrough(text, 0, delimiter, most);
@@ -83,9 +91,11 @@ function readFromPipe(file: KernelFile, delimiter: string, most: number): string
  * Takes what is there, up to and including the delimiter and no further, so that the rest is left for
  * the next reader. Gives "" at the end, or an error, which may be EAGAIN.
  */
-export function readThroughNow(file: KernelFile, delimiter: string, most = Infinity): string | number {
+export function readThroughNow(file: Input, delimiter: string, most = Infinity): string | number {
   if (file.unread !== "") return takeUnread(file, delimiter, most);
+  if (file instanceof TextFile) return file.real ? readThroughNow(file.real, delimiter, most) : "";
   if (delimiter === "") {
+    if (file.fileLookahead) file.inKernel();
     forgetLookahead();
     file.lookahead?.forget();
     return readText(file, most);
@@ -94,12 +104,7 @@ export function readThroughNow(file: KernelFile, delimiter: string, most = Infin
   return file.kind === "pipe" ? readFromPipe(file, delimiter, most) : readText(file, 1);
 }
 
-export function* readSome(
-  file: KernelFile,
-  waiter: Waiter,
-  delimiter: string,
-  most = Infinity,
-): Steps<string | number> {
+export function* readSome(file: Input, waiter: Waiter, delimiter: string, most = Infinity): Steps<string | number> {
   for (;;) {
     const text = readThroughNow(file, delimiter, most);
     if (text !== -Errno.EAGAIN) return text;

@@ -18,6 +18,7 @@ import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
 import { READABLE, readiness, WRITABLE } from "../sys/readiness.ts";
 import { Resource, underSoftLimit } from "../sys/resources.ts";
 import { receiveNow, sendNow } from "../sys/sockets.ts";
+import type { FileLookahead } from "./file-lookahead.ts";
 import type { Lookahead } from "./lookahead.ts";
 import type { Shared } from "./table.ts";
 import { untilReady, untilSettled, type Waiter } from "./waiting.ts";
@@ -58,6 +59,8 @@ export class KernelFile extends OpenFile {
   /** For the writing end of a new pipe, until its first write. While both ends are exclusive, it is surely empty. */
   unfedReader: KernelFile | undefined;
   lookahead: Lookahead | undefined;
+  /** For a file that nothing but the shell's own builtins has read. */
+  fileLookahead: FileLookahead | undefined;
   /** It was opened non-blocking, and stays so while only builtins write to it. */
   blocksOnceShared = false;
   /** Writes that had to wait, which later ones must not overtake. */
@@ -85,6 +88,8 @@ export class KernelFile extends OpenFile {
 
   inKernel(): KernelFile {
     if (this.isExclusive) this.lookahead?.forget();
+    this.fileLookahead?.forget();
+    this.fileLookahead = undefined;
     if (this.blocksOnceShared) setBlocking(this.fd, true);
     this.isExclusive = this.blocksOnceShared = false;
     return this;

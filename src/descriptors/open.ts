@@ -7,6 +7,8 @@ import { kindOf, readLink } from "../sys/metadata.ts";
 import { peekPipe } from "../sys/peek.ts";
 import { READABLE, readiness, WRITABLE, whenReady } from "../sys/readiness.ts";
 import { connectionError, lookUp, openSocket, startConnecting, type Transport } from "../sys/sockets.ts";
+import { FileLookahead } from "./file-lookahead.ts";
+import { NULL_PATH, NullFile } from "./null-file.ts";
 import { KernelFile, type OpenFile } from "./open-file.ts";
 import { type OpenMode, slotNamedBy } from "./operations.ts";
 import { kernelPath, type Place } from "./place.ts";
@@ -62,6 +64,8 @@ export function openPath(
   waiter: Waiter,
   noclobber = false,
 ): Eventually<OpenFile> {
+  const discarding = path === NULL_PATH && mode !== "read" && mode !== "read-write" && NullFile.open(FLAGS[mode]);
+  if (discarding) return discarding.secured();
   const isSpecial = path.startsWith("/dev/") || path.startsWith("/proc/");
   const isPlainWrite = !isSpecial && (mode === "append" || (mode === "truncate" && !noclobber));
   return (isPlainWrite && openUnseen(place, path, mode)) || openByKind(place, path, mode, waiter, noclobber);
@@ -98,7 +102,9 @@ function openByKind(
   }
   const fd = kind ? open(folder, target, flags) : create(place, target, flags);
   if (fd < 0) throw new OpenFailure(path, fd);
-  return new KernelFile(fd, kind ?? "file");
+  const file = new KernelFile(fd, kind ?? "file");
+  if (kind === "file" && mode === "read") file.fileLookahead = new FileLookahead(fd);
+  return file;
 }
 
 function create({ folder, umask }: Place, path: string, flags: number): number {

@@ -13,8 +13,8 @@ import {
   operationOf,
   slotOf,
 } from "../descriptors/operations.ts";
-import { openText } from "../descriptors/pipe.ts";
 import type { Undo } from "../descriptors/table.ts";
+import { TextFile } from "../descriptors/text-file.ts";
 import { readTarget, resolve } from "../expand/access.ts";
 import { assignReference } from "../expand/assign.ts";
 import { compileFields, compileText, constantField } from "../expand/words.ts";
@@ -54,7 +54,7 @@ class ShellOpener implements Opener<OpenFile> {
   }
 
   text(text: string): OpenFile {
-    return openText(text);
+    return new TextFile(text).secured();
   }
 }
 

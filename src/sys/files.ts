@@ -3,9 +3,12 @@ import { passingString, pointerTo } from "./buffers.ts";
 import { Errno } from "./errno.ts";
 import { checked, declare, exclusively } from "./libc.ts";
 
+export { callsSoFar } from "./libc.ts";
+
 const openat = declare("int openat(int folder, void *path, int flags, ...)");
 const closeCall = declare("int close(int fd)");
 const readCall = declare("long read(int fd, void *into, size_t count)");
+const pread = declare("long pread(int fd, void *into, size_t count, int64_t offset)");
 const writeCall = declare("long write(int fd, void *from, size_t count)");
 const lseek = declare("int64_t lseek(int fd, int64_t offset, int whence)");
 export const fcntl = declare("int fcntl(int fd, int command, ...)");
@@ -81,6 +84,11 @@ export function read(fd: number, into: Uint8Array, count = into.length): number 
     const result = checked(readCall(fd, pointerTo(into), count));
     if (result !== -Errno.EINTR) return result;
   }
+}
+
+/** Leaves the file's own offset where it is. */
+export function readAt(fd: number, into: Uint8Array, count: number, offset: number): number {
+  return checked(pread(fd, pointerTo(into), count, offset));
 }
 
 export function write(fd: number, from: Uint8Array, count = from.length): number {

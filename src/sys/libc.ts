@@ -28,6 +28,13 @@ export function bindEverything(): void {
   bindings = undefined;
 }
 
+let calls = 0;
+
+/** While this stays the same, the shell has neither changed nor learnt anything outside itself. */
+export function callsSoFar(): number {
+  return calls;
+}
+
 /** Declares a libc function. It is bound at its first call, so unused ones cost no start-up time. */
 export function declare<Result = number>(prototype: string): Foreign<Result> {
   let bound: Foreign<Result> | undefined;
@@ -42,6 +49,7 @@ export function declare<Result = number>(prototype: string): Foreign<Result> {
   else bindIfPresent();
   return (...args) => {
     bound ??= library.func(prototype);
+    calls++;
     return bound(...args);
   };
 }

@@ -1,4 +1,4 @@
-import { openText } from "../../descriptors/pipe.ts";
+import { TextFile } from "../../descriptors/text-file.ts";
 import { Interrupted, untilSettled } from "../../descriptors/waiting.ts";
 import { ProcessTree } from "../../shell/process-tree.ts";
 import { runToEnd } from "../../shell/subshell.ts";
@@ -25,7 +25,7 @@ export function notifier(run: Routing, script: string): Sink {
   const notify = async (line: string): Promise<void> => {
     const subshell = run.shell.fork(true);
     running = new ProcessTree(subshell, false);
-    subshell.table.set(0, openText(`${line}\n`));
+    subshell.table.set(0, new TextFile(`${line}\n`));
     const { status } = await runToEnd(subshell, work);
     running.release();
     if (status !== 0) report(`ended with status ${status}`);
