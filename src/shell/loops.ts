@@ -1,10 +1,12 @@
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually } from "../base/eventually.ts";
+import { LIMITS } from "../base/limits.ts";
 import { resolve } from "../expand/access.ts";
 import { assign } from "../expand/assign.ts";
 import { compileWordList } from "../expand/words.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
+import { plainRange } from "../syntax/brace-sequence.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
 import type { ArithmeticFor, For, While, Word } from "../syntax/tree.ts";
 import { compile, compileLazily } from "./compile.ts";
@@ -80,21 +82,22 @@ export function compileWhile({ condition, body, until }: While): Run {
   return (shell) => loop(shell, () => after(test(shell), holds), run);
 }
 
-export function assignLoopVariable(shell: Shell, name: Name, value: string): void {
+export function assignLoopVariable(shell: Shell, name: Name, value: string | number): void {
   // A nameref is pointed at each word in turn.
   if (!((shell.variables.get(name)?.flags ?? 0) & NAMEREF) || resolve(shell, name).isCircular)
     assign(shell, name, value);
-  else if (parseReference(value)) shell.variables.force(name, value);
+  else if (parseReference(String(value))) shell.variables.force(name, value);
   else throw new ShellError(`\`${value}': not a valid identifier`);
 }
 
+/** What a trace shows of `for` and `select`. */
+export function headingOf({ kind, name, words }: For): string {
+  return `${kind} ${name} in ${words.map(({ text }) => text).join(" ")}`;
+}
+
 /** The start of `for` and `select`, which is to check the name and expand the words. */
-export function compileOverWords(
-  command: For,
-  iterate: (shell: Shell, values: string[], heading: string) => Eventually<number>,
-): Run {
+export function compileOverWords(command: For, iterate: (shell: Shell, values: string[]) => Eventually<number>): Run {
   const expand = compileWordList(command.words);
-  const heading = `${command.kind} ${command.name} in ${command.words.map(({ text }) => text).join(" ")}`;
   const isValid = isIdentifier(command.name);
   return guarded((shell) => {
     shell.line = command.line;
@@ -105,28 +108,41 @@ export function compileOverWords(
       return shell.status;
     }
     const values: string[] = [];
-    return after(expand(shell, values), () => iterate(shell, values, heading));
+    return after(expand(shell, values), () => iterate(shell, values));
   });
 }
 
 export function compileFor(command: For): Run {
   const name = nameOf(command.name);
   const run = compileLazily(command.body);
-  return compileOverWords(command, (shell, values, heading) => {
+  const heading = headingOf(command);
+  const iterate = (shell: Shell, count: number, valueAt: (index: number) => string | number): Eventually<number> => {
     let index = 0;
     const next = (): boolean => {
-      assignLoopVariable(shell, name, values[index++]);
+      assignLoopVariable(shell, name, valueAt(index++));
       return true;
     };
+    const nextTraced = () => after(trace(shell, heading), next);
     const advance = (): Eventually<boolean> => {
-      if (index === values.length) return false;
+      if (index === count) return false;
       const announced = announce(shell, command);
-      return announced === true && !shell.options.xtrace
-        ? next()
-        : after(announced, () => after(trace(shell, heading), next));
+      return announced === true && !shell.options.xtrace ? next() : after(announced, nextTraced);
     };
     return loop(shell, advance, run);
-  });
+  };
+  const overWords = compileOverWords(command, (shell, values) =>
+    iterate(shell, values.length, (index) => values[index]),
+  );
+  const range = command.words.length === 1 && isIdentifier(command.name) && plainRange(command.words[0].text);
+  if (!range) return overWords;
+  // The usual way to count needs no list of its numbers.
+  const { first, last } = range;
+  const count = Math.abs(last - first) + 1;
+  return (shell) => {
+    if (!shell.options.braceexpand || count > LIMITS.words) return overWords(shell);
+    shell.line = command.line;
+    return iterate(shell, count, (index) => (last < first ? first - index : first + index));
+  };
 }
 
 export function compileArithmeticFor(command: ArithmeticFor): Run {

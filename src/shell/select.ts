@@ -8,7 +8,7 @@ import type { For } from "../syntax/tree.ts";
 import { compileLazily } from "./compile.ts";
 import { say } from "./diagnostics.ts";
 import type { Run } from "./flow.ts";
-import { assignLoopVariable, compileOverWords, loop } from "./loops.ts";
+import { assignLoopVariable, compileOverWords, headingOf, loop } from "./loops.ts";
 import { variableText } from "./settings.ts";
 import type { Shell } from "./shell.ts";
 import { trace } from "./trace.ts";
@@ -51,7 +51,7 @@ function* ask(shell: Shell, choices: readonly string[], showsMenu: boolean): Ste
 
 export function compileSelect(command: For): Run {
   const run = compileLazily(command.body);
-  return compileOverWords(command, (shell, choices, heading) => {
+  return compileOverWords(command, (shell, choices) => {
     let isFirst = true;
     let ended = false;
     function* advance(): Steps<boolean> {
@@ -65,7 +65,7 @@ export function compileSelect(command: For): Run {
       } else assignLoopVariable(shell, nameOf(command.name), choices[Number(parseDecimal(reply)) - 1] ?? "");
       return !ended;
     }
-    return after(trace(shell, heading), () =>
+    return after(trace(shell, headingOf(command)), () =>
       loop(
         shell,
         () => perform(advance()),

@@ -1,3 +1,5 @@
+import { textOf } from "../base/decimal.ts";
+
 /** Some words, counted and roughly measured before any of them is made. */
 export type Words = { count: number; bytes: number; make(): string[] };
 
@@ -44,6 +46,12 @@ function showLetter(code: number | bigint): string {
   return char === "\\" ? "''" : char === "`" ? "\\`" : char;
 }
 
+/** The ends of a word such as `{1..1000}`, whose words are the numbers from one to the other as they are usually written. */
+export function plainRange(word: string): { first: number; last: number } | undefined {
+  const ends = /^\{(0|[1-9]\d{0,14})\.\.(0|[1-9]\d{0,14})\}$/.exec(word);
+  return ends ? { first: Number(ends[1]), last: Number(ends[2]) } : undefined;
+}
+
 /** The words of `{1..9..2}` or `{a..z}`, given what is between the braces. */
 export function readSequence(body: string): Words | undefined {
   const letters = LETTERS.exec(body);
@@ -55,5 +63,5 @@ export function readSequence(body: string): Words | undefined {
   const [, first, last, step] = numbers;
   const padded = ZERO_PADDED.test(first) || ZERO_PADDED.test(last);
   const width = Math.max(first.length, last.length);
-  return progression(BigInt(first), BigInt(last), step, padded ? (value) => showPadded(value, width) : String);
+  return progression(BigInt(first), BigInt(last), step, padded ? (value) => showPadded(value, width) : textOf);
 }
