@@ -19,6 +19,7 @@ import { ScriptReader } from "../syntax/reader.ts";
 import { Errno } from "../sys/errno.ts";
 import { inheritedEnvironment } from "../sys/inheritance.ts";
 import { kindOf } from "../sys/metadata.ts";
+import { holdBackOptimiser } from "../sys/optimiser.ts";
 import type { Invocation } from "./invocation.ts";
 import { runStandardInput } from "./standard-input.ts";
 
@@ -51,6 +52,7 @@ function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
       ? new ShellError(error.message, "command", error.errno === -Errno.ENOENT ? 127 : 126)
       : error;
   }
+  holdBackOptimiser();
   yield* readStartupFiles(shell, invocation);
   shell.frame = { kind: "main", name: "main", source: path, callLine: 0, args: shell.positional, caller: undefined };
   return yield* runLines(shell, new ScriptReader(text, 1, file.isClosed), { more: () => file.read(false) });

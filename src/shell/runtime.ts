@@ -1,4 +1,5 @@
 import type { Command } from "../syntax/tree.ts";
+import { releaseOptimiser } from "../sys/optimiser.ts";
 import type { Builtin } from "./builtin.ts";
 import { checkMemory } from "./memory.ts";
 import type { OutputReader } from "./process-substitution.ts";
@@ -7,6 +8,8 @@ import type { Shell } from "./shell.ts";
 /** Above the largest pid that Linux can give, so that it is never some other process's. */
 const FIRST_VIRTUAL_PID = 4_194_305;
 const TURNS_BETWEEN_CLOCK_CHECKS = 256;
+/** By then a script has run for about as long as optimising its code takes. */
+const TURNS_WORTH_OPTIMISING = 20 * TURNS_BETWEEN_CLOCK_CHECKS;
 const TIME_SLICE_MS = 8;
 const SLICES_BETWEEN_MEMORY_CHECKS = 4;
 const LARGE_VALUE_BYTES = 1 << 20;
@@ -43,6 +46,7 @@ export class Runtime {
   /** Told of each terminating signal that reaches the process, which then does not die of it at once. */
   readonly signalWatchers = new Set<(signal: number) => void>();
   private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
+  private turns = 0;
   private sliceEnd = 0;
   private slices = 0;
 
@@ -63,6 +67,8 @@ export class Runtime {
   breathe(): Promise<void> | undefined {
     if (--this.turnsLeft > 0) return undefined;
     this.turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
+    this.turns += TURNS_BETWEEN_CLOCK_CHECKS;
+    if (this.turns === TURNS_WORTH_OPTIMISING) releaseOptimiser();
     if (Date.now() < this.sliceEnd && Date.now() >= this.sliceEnd - TIME_SLICE_MS) return undefined;
     if (++this.slices % SLICES_BETWEEN_MEMORY_CHECKS === 0) this.noteGrowth(Infinity);
     return new Promise((resolve) => {
