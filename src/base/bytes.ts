@@ -9,7 +9,8 @@ const NON_ASCII = /[^\0-\x7f]/;
 const STRAY_BYTES = 0xdc00;
 
 export function isAscii(bytes: string): boolean {
-  return !NON_ASCII.test(bytes);
+  // A call into Node costs more than a regular expression to start, and less for each byte.
+  return bytes.length < 256 ? !NON_ASCII.test(bytes) : Buffer.byteLength(bytes) === bytes.length;
 }
 
 export function fromText(text: string): string {

@@ -32,9 +32,9 @@ function parseOperand(text: string): Operand {
   const equals = text.indexOf("=");
   if (equals > 0 && isIdentifier(text.slice(0, equals)))
     return { name: text.slice(0, equals), append: false, value: text.slice(equals + 1) };
-  const operand = equals < 0 ? parseReference(text) : splitAssignment(text);
+  const operand: Partial<Operand> | undefined = equals < 0 ? parseReference(text) : splitAssignment(text);
   if (!operand?.name) throw invalidName(text);
-  return { append: false, ...operand };
+  return { name: operand.name, subscript: operand.subscript, append: operand.append ?? false, value: operand.value };
 }
 
 function bindLocal(shell: Shell, name: Name, inherits: boolean): void {
@@ -139,15 +139,22 @@ function assignValue(shell: Shell, builtin: string, target: Target, value: strin
   }
 }
 
-/** The common `local name=value`, with no attribute to inherit, check or apply. Says whether it was one. */
-export function declarePlainLocal({ variables, options }: Shell, text: string): boolean {
-  const equals = text.indexOf("=");
-  const written = equals < 0 ? "" : text.slice(0, equals);
-  if (!isIdentifier(written) || options.allexport) return false;
-  const name = nameOf(written);
-  if (name.watched || variables.get(name)?.flags) return false;
-  checkValueSize(text.length, written);
-  variables.bind(name, variables.functionDepth).value = text.slice(equals + 1);
+/**
+ * The common `local name=value other`, with no attribute to inherit, check or apply. Says whether all
+ * were such. If not, those that it did can be done again with the same result.
+ */
+export function declarePlainLocals({ variables, options }: Shell, operands: readonly string[]): boolean {
+  if (options.allexport || options.localvar_inherit) return false;
+  for (const text of operands) {
+    const equals = text.indexOf("=");
+    const written = equals < 0 ? text : text.slice(0, equals);
+    if (!isIdentifier(written)) return false;
+    const name = nameOf(written);
+    if (name.watched || variables.get(name)?.flags) return false;
+    checkValueSize(text.length, written);
+    const local = variables.bind(name, variables.functionDepth);
+    if (equals > 0) local.value = text.slice(equals + 1);
+  }
   return true;
 }
 

@@ -9,7 +9,7 @@ import { ATTRIBUTES } from "../state/describe.ts";
 import { nameOf } from "../state/names.ts";
 import { ARRAY, EXPORTED, READONLY } from "../state/variables.ts";
 import { declareFunctions } from "./declare-functions.ts";
-import { declarePlainLocal, declareVariable, type Request } from "./declare-variable.ts";
+import { declarePlainLocals, declareVariable, type Request } from "./declare-variable.ts";
 import { takeFlags } from "./flags.ts";
 import { declarationOf, listDeclarations, listEverything } from "./listing.ts";
 import { forEachOperand, printForEach } from "./operands.ts";
@@ -38,7 +38,7 @@ function declareAll(
 ): number {
   const arrays = shell.arrayArguments;
   return forEachOperand(shell, builtin, operands, (operand, index) =>
-    declareVariable(shell, builtin, operand, request, arrays?.get(skipped + index)),
+    declareVariable(shell, builtin, operand, request, arrays?.[skipped + index]),
   );
 }
 
@@ -61,7 +61,7 @@ export const declare: Builtin = (shell, args, builtin) => {
   const { functionDepth } = shell.variables;
   if (builtin === "local" && functionDepth === 0) throw new BuiltinError("can only be used in a function");
   const count = args.length;
-  if (functionDepth > 0 && count === 1 && !shell.arrayArguments && declarePlainLocal(shell, args[0])) return 0;
+  if (functionDepth > 0 && count > 0 && !shell.arrayArguments && declarePlainLocals(shell, args)) return 0;
   const flags = takeFlags(args, "+aAcfFgiIlnprtux", USAGES[builtin]);
   const add = attributesFrom(flags.letters);
   if (flags.has("f") || flags.has("F")) return declareFunctions(shell, builtin, flags, args);

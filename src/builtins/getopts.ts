@@ -23,7 +23,7 @@ interface Found {
 }
 
 function nextOption(known: string, words: readonly string[], index: number, offset: number): Found {
-  const word = words[index - 1] ?? "";
+  const word = index <= words.length ? words[index - 1] : "";
   const at = offset > 0 && offset < word.length ? offset : 1;
   if (word[0] !== "-" || word === "-" || word === "--") {
     return {
@@ -35,14 +35,13 @@ function nextOption(known: string, words: readonly string[], index: number, offs
   }
   const letter = word[at];
   const rest = word.slice(at + 1);
-  const next = rest === "" ? { index: index + 1, offset: 0 } : { index, offset: at + 1 };
-  const isSilent = known[0] === ":";
+  const plain: Found = { letter, index: rest === "" ? index + 1 : index, offset: rest === "" ? 0 : at + 1 };
   const failure = (silent: string, problem: string): Found =>
-    isSilent
-      ? { ...next, letter: silent, argument: letter }
-      : { ...next, letter: "?", problem: `${problem} -- ${letter}` };
+    known[0] === ":"
+      ? { ...plain, letter: silent, argument: letter }
+      : { ...plain, letter: "?", problem: `${problem} -- ${letter}` };
   if (letter === ":" || !known.includes(letter)) return failure("?", "illegal option");
-  if (known[known.indexOf(letter) + 1] !== ":") return { ...next, letter };
+  if (known[known.indexOf(letter) + 1] !== ":") return plain;
   if (rest !== "") return { letter, argument: rest, index: index + 1, offset: 0 };
   return index < words.length
     ? { letter, argument: words[index], index: index + 2, offset: 0 }
@@ -56,7 +55,7 @@ export const getopts: Builtin = (shell, args) => {
   const index = Math.max(Number(parseDecimal(variableText(shell, "OPTIND") ?? "") ?? 1), 1);
   const found = nextOption(known, given.length > 0 ? given : shell.positional, index, shell.facts.optionOffset);
   assign(shell, OPTIND, found.index);
-  shell.update({ optionOffset: found.offset });
+  if (found.offset !== shell.facts.optionOffset) shell.update({ optionOffset: found.offset });
   if (found.argument !== undefined) assign(shell, OPTARG, found.argument);
   else if (!found.ended && found.letter !== "?") shell.variables.force(OPTARG, undefined);
   else unsetWhole(shell, { name: OPTARG, variable: shell.variables.get(OPTARG) });

@@ -16,9 +16,6 @@ import { leftSide, listForElement } from "./assignments.ts";
 import type { Shell } from "./shell.ts";
 import { trace } from "./trace.ts";
 
-/** The expanded `( … )` of the arguments in a list of fields, by their position after the command's name. */
-export const arraysAmong = new WeakMap<string[], Map<number, readonly Element[]>>();
-
 function showElement(element: Element): string {
   if (typeof element === "string") return quoteSingle(element);
   return `[${quoteSingle(element.subscript)}]${element.append ? "+" : ""}=${quoteSingle(element.value)}`;
@@ -32,15 +29,17 @@ function compileArrayArgument(assignment: Assignment, literal: ArrayLiteral): Fi
     const hasFlag = (letter: string): boolean => fields.some((field) => field[0] === "-" && field.includes(letter));
     const target = resolve(context, name);
     const isNewLocal =
-      /^(local|declare|typeset)$/.test(fields[0]) &&
+      (fields[0] === "local" || fields[0] === "declare" || fields[0] === "typeset") &&
       !hasFlag("g") &&
       (target.variable?.depth ?? 0) < context.variables.functionDepth;
     return after(expand(context, hasFlag("A") || (isAssociative(target) && !isNewLocal)), (elements) => {
-      arraysAmong.set(fields, (arraysAmong.get(fields) ?? new Map()).set(fields.length - 1, elements));
-      fields.push(assignment.append ? leftSide(assignment) : assignment.name);
       // Commands are only ever expanded by a shell.
-      return context.options.xtrace
-        ? trace(context as Shell, `${leftSide(assignment)}(${elements.map(showElement).join(" ")})`)
+      const shell = context as Shell;
+      shell.arrayArguments ??= [];
+      shell.arrayArguments[fields.length - 1] = elements;
+      fields.push(assignment.append ? leftSide(assignment) : assignment.name);
+      return shell.options.xtrace
+        ? trace(shell, `${leftSide(assignment)}(${elements.map(showElement).join(" ")})`)
         : undefined;
     });
   };

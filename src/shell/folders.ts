@@ -3,7 +3,7 @@ import { KernelFile } from "../descriptors/open-file.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import type { Folders } from "../expand/glob.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
-import { close, Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
+import { Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
 import { type FileKind, isPathOf, kindOf, listFolder, readLink } from "../sys/metadata.ts";
 import { accountOf } from "../sys/users.ts";
 import { say } from "./diagnostics.ts";
@@ -17,13 +17,9 @@ export function processFolder(): KernelFile {
 
 /** A folder is held open, so that it stays the working folder when it is renamed. Gives an error number otherwise. */
 export function openFolder(from: number, path: string): KernelFile | number {
-  const fd = open(from, path, Open.handleOnly | Open.folder);
-  if (fd < 0) return fd;
-  // Opening a handle checks no permission, and looking up "." in it checks the one that `cd` needs.
-  if (path === ".") return new KernelFile(fd, "folder");
-  const entered = open(fd, ".", Open.handleOnly | Open.folder);
-  close(fd);
-  return entered < 0 ? entered : new KernelFile(entered, "folder");
+  // Opening a handle checks no permission, and looking up "." in the folder checks the one that `cd` needs.
+  const fd = open(from, path && `${path}/.`, Open.handleOnly | Open.folder);
+  return fd < 0 ? fd : new KernelFile(fd, "folder");
 }
 
 /** The path with no links in it, or undefined if the folder has been removed. */

@@ -2,7 +2,7 @@
 import { readText } from "../expand/access.ts";
 import { Separators } from "../expand/separators.ts";
 import { type Name, nameOf } from "../state/names.ts";
-import type { OptionName } from "../state/options.ts";
+import { type OptionName, withOption } from "../state/options.ts";
 import { TEMPORARY } from "../state/variables.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
 import { collationOf, compareBytes, isUtf8Locale } from "../sys/locale.ts";
@@ -17,7 +17,7 @@ export function variableText(shell: Shell, name: string): string | undefined {
 
 export function setOption(shell: Shell, name: OptionName, on: boolean): void {
   if (shell.options[name] === on) return;
-  shell.options = { ...shell.options, [name]: on };
+  shell.options = withOption(shell.options, name, on);
   if (on && (name === "vi" || name === "emacs")) setOption(shell, name === "vi" ? "emacs" : "vi", false);
   if (name === "extdebug") shell.options = { ...shell.options, functrace: on, errtrace: on };
   if (name !== "posix") return;
@@ -65,7 +65,7 @@ export function variableChanged(shell: Shell, name: Name): void {
       shell.knownPrograms.clear();
       break;
     case "OPTIND":
-      shell.update({ optionOffset: 0 });
+      if (shell.facts.optionOffset > 0) shell.update({ optionOffset: 0 });
       break;
     case "POSIXLY_CORRECT":
       setOption(shell, "posix", readText(shell, name) !== undefined);

@@ -124,8 +124,8 @@ export class Shell implements Context, Place, Waiter {
   timesPositionalSet = 0;
   /** The slots of the process substitutions that the current commands have open. */
   substitutionSlots: readonly number[] = [];
-  /** The expanded `( … )` of a declaration's arguments, by position. */
-  arrayArguments: ReadonlyMap<number, readonly Element[]> | undefined;
+  /** The expanded `( … )` of a declaration's arguments, by their position after its name. */
+  arrayArguments: (readonly Element[] | undefined)[] | undefined;
   /** For a job that is a lone program: told of that program, which then is the job. */
   onLaunch: ((process: Process) => void) | undefined;
   /** For a job under `set -m`: the process group to join, or 0 for a new one. */

@@ -7,7 +7,7 @@ import { EXPORTED } from "../state/variables.ts";
 import { splitAssignment } from "../syntax/names.ts";
 import type { Simple } from "../syntax/tree.ts";
 import { readDeferred } from "../syntax/words.ts";
-import { arraysAmong, compileArguments } from "./arguments.ts";
+import { compileArguments } from "./arguments.ts";
 import { type Binding, bindTemporarily, compileAssignment, compileBindings } from "./assignments.ts";
 import { callBuiltin, findBuiltin, SPECIAL_BUILTINS } from "./builtin.ts";
 import { exitWith, type Run } from "./flow.ts";
@@ -214,10 +214,8 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
   }
   const expand = compileArguments(words);
   const execute = assignments.length > 0 ? compileWithBindings(command) : traced(compileRedirecting(command, dispatch));
-  const hasArrays = words.some((word) => word.kind === "assignment" && word.value.kind === "array");
   const proceed = (_: void, shell: Shell, fields: string[], isLast?: boolean): Eventually<number> => {
     if (fields.length === 0) return compileNameless(command)(shell);
-    shell.arrayArguments = hasArrays ? arraysAmong.get(fields) : undefined;
     shell.lastArgument = fields[fields.length - 1];
     return execute(shell, fields, isLast);
   };
@@ -225,6 +223,7 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
     command,
     (shell, isLast) => {
       const fields: string[] = [];
+      shell.arrayArguments = undefined;
       shell.substitutionStatus = 0;
       const pending = expand(shell, fields);
       return pending ? later(pending, proceed, shell, fields, isLast) : proceed(pending, shell, fields, isLast);

@@ -3,6 +3,7 @@ import { sliceChars } from "../base/bytes.ts";
 import { after, catching, type Eventually } from "../base/eventually.ts";
 import { quoteIfNeeded } from "../base/quoting.ts";
 import { expandPrompt } from "../expand/prompt.ts";
+import { withOption } from "../state/options.ts";
 import { recover, say } from "./diagnostics.ts";
 import { variableText } from "./settings.ts";
 import type { Shell } from "./shell.ts";
@@ -11,7 +12,7 @@ export function trace(shell: Shell, text: string): Eventually<void> {
   const { options, status, substitutionStatus, flow } = shell;
   if (!options.xtrace) return;
   const prompt = variableText(shell, "PS4") ?? "";
-  shell.options = { ...options, xtrace: false };
+  shell.options = withOption(options, "xtrace", false);
   const expanded = catching(
     () => expandPrompt(shell, prompt),
     (error) => {

@@ -121,6 +121,22 @@ export const DEFAULT_OPTIONS = {
   ...Object.fromEntries([...SET_OPTION_NAMES, ...SHOPT_OPTIONS].map((name) => [name, ON_AT_START.includes(name)])),
 } as Options;
 
+const byValues = new Map<string, Options>();
+const toggled = new WeakMap<Options, Map<OptionName, Options>>();
+
+/** Copying so many is slow, and under `set -e` each `$(…)` changes one. So each combination is made once. */
+export function withOption(options: Options, name: OptionName, on: boolean): Options {
+  if (options[name] === on) return options;
+  const known = toggled.get(options)?.get(name);
+  if (known) return known;
+  const made = { ...options, [name]: on };
+  const values = Object.values(made).join();
+  const result = byValues.get(values) ?? made;
+  byValues.set(values, result);
+  toggled.set(options, (toggled.get(options) ?? new Map()).set(name, result));
+  return result;
+}
+
 export function isSetOption(name: string): name is SetOption {
   return Object.hasOwn(SET_OPTIONS, name);
 }

@@ -144,6 +144,7 @@ export class Converter {
     const word = this.word(node, mode);
     if (
       this.dialect.extglob === false &&
+      node.text.includes("(") &&
       word.parts.some((part) => part.kind === "text" && !part.quoted && /[?*+@!]\(/.test(part.text))
     ) {
       throw unexpectedToken(this.source, node.pos + node.text.search(/[?*+@!]\(/) + 1);
@@ -157,19 +158,22 @@ export class Converter {
     // bash notes the line after it has read one token ahead, to tell a command from a function.
     const second = suffix[0]?.type === "Word" || suffix[0]?.type === "Assignment" ? suffix[0].end : suffix[0]?.pos;
     const line = this.lineAt(prefix[0]?.end ?? second ?? node.end);
-    const assignments = prefix.flatMap((each) => (each.type === "Assignment" ? [this.assignment(each)] : []));
+    const assignments: Tree.Assignment[] = [];
+    for (const each of prefix) if (each.type === "Assignment") assignments.push(this.assignment(each));
     const takesArrays = name?.text === "eval" || name?.text === "let";
-    const words = [...(name ? [name] : []), ...node.args].map((each) => {
-      if (each.type === "Assignment") return this.assignment(each);
-      return takesArrays ? this.word(each) : this.argument(each);
-    });
+    const words: (Tree.Word | Tree.Assignment)[] = name ? [this.argument(name)] : [];
+    for (const each of node.args) {
+      if (each.type === "Assignment") words.push(this.assignment(each));
+      else words.push(takesArrays ? this.word(each) : this.argument(each));
+    }
     return { kind: "simple", line, assignments, words, redirects: node.redirects.map((each) => this.redirect(each)) };
   }
 
   private assignment(node: Unbash.Assignment): Tree.Assignment {
     const { text, name, index, append = false, value } = node;
-    const head = this.placed({ kind: "assignment", text, name, subscript: index?.text, append }, node);
-    if (value.type === "Word") return { ...head, value: this.argument(value, "value") };
+    const made = (shown: string, assigned: Tree.Assignment["value"]): Tree.Assignment =>
+      this.placed({ kind: "assignment", text: shown, name, subscript: index?.text, append, value: assigned }, node);
+    if (value.type === "Word") return made(text, this.argument(value, "value"));
     const elements = value.elements.map((element): Tree.ArrayElement => {
       const word = this.argument(element);
       const keyed = element.text[0] === "[" ? splitAssignment(element.text) : undefined;
@@ -178,7 +182,7 @@ export class Converter {
       return { word, keyed: { subscript: keyed.subscript, append: keyed.append, value: keyedValue } };
     });
     const shown = `${text.slice(0, text.length - (value.end - value.pos))}(${elements.map(({ word }) => word.text).join(" ")})`;
-    return { ...head, text: shown, value: { kind: "array", elements } };
+    return made(shown, { kind: "array", elements });
   }
 
   private redirect(node: Unbash.Redirection): Tree.Redirect {

@@ -132,8 +132,9 @@ export function listFolder(folder: number, path: string): FolderEntry[] | undefi
   scratch ??= Buffer.allocUnsafeSlow(32768);
   const entries: FolderEntry[] = [];
   for (let size = getdents(fd, scratch, scratch.length); size > 0; size = getdents(fd, scratch, scratch.length)) {
-    for (let at = 0; at < size; at += scratch.readUInt16LE(at + 16)) {
-      const name = scratch.toString("latin1", at + 19, scratch.indexOf(0, at + 19));
+    const records = scratch.toString("latin1", 0, size);
+    for (let at = 0; at < size; at += scratch[at + 16] | (scratch[at + 17] << 8)) {
+      const name = records.slice(at + 19, records.indexOf("\0", at + 19));
       if (name !== "." && name !== "..") entries.push({ name, kind: KINDS[scratch[at + 18]] });
     }
   }
