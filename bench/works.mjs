@@ -56,6 +56,8 @@ export function worksIn(scratch) {
     script("append.sh", 1.5),
     script("spawn.sh", 1.2),
     script("pipelines.sh", 1.2),
+    script("records.sh"),
+    script("eval.sh"),
     { ...script("portable.sh", undefined, [["dash", "dash"]]), needs: ["dash"] },
     {
       name: "an autoconf `configure`",
