@@ -8,6 +8,9 @@ const NON_ASCII = /[^\0-\x7f]/;
 /** `codeAt` puts a byte that starts no character among the surrogates, which valid UTF-8 never encodes. */
 const STRAY_BYTES = 0xdc00;
 
+/** V8 copies anything shorter. */
+const SHORTEST_SLICE = 13;
+
 export function isAscii(bytes: string): boolean {
   // A call into Node costs more than a regular expression to start, and less for each byte.
   return bytes.length < 256 ? !NON_ASCII.test(bytes) : Buffer.byteLength(bytes) === bytes.length;
@@ -158,4 +161,9 @@ export function toUpper(bytes: string, utf8: boolean): string {
 export function toLower(bytes: string, utf8: boolean): string {
   if (isAscii(bytes)) return bytes.toLowerCase();
   return utf8 ? mapCodes(bytes, lowerCode) : bytes.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
+/** A slice keeps all of the text that it was cut from alive, and this copy does not. */
+export function detached(slice: string): string {
+  return slice.length < SHORTEST_SLICE ? slice : ` ${slice}`.slice(1);
 }

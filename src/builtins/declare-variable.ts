@@ -55,9 +55,22 @@ function bindLocal(shell: Shell, name: Name, inherits: boolean): void {
   variables.changed(name);
 }
 
+/** As in `x=5 local x`. */
+function adoptTemporary({ variables }: Shell, name: Name): void {
+  const temporary = variables.get(name);
+  if (!temporary || temporary.depth <= variables.functionDepth) return;
+  const local = variables.bind(name, variables.functionDepth);
+  if (local.flags & (Flag.READONLY | Flag.ARRAY | Flag.NAMEREF)) return;
+  local.value = temporary.value;
+  local.flags |= Flag.EXPORTED;
+}
+
 function findTarget(shell: Shell, name: Name, { add, remove, scope, inherits = false }: Request): Target {
   const { variables } = shell;
-  if (scope === "local") bindLocal(shell, name, inherits);
+  if (scope === "local") {
+    bindLocal(shell, name, inherits);
+    adoptTemporary(shell, name);
+  }
   const from = scope === "global" ? 0 : scope === "local" ? variables.functionDepth : variables.depth;
   const variable = variables.getFrom(name, from);
   if ((add | remove) & Flag.NAMEREF || !((variable?.flags ?? 0) & Flag.NAMEREF)) return { name, from, variable };

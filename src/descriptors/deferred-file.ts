@@ -8,22 +8,38 @@ import type { Waiter } from "./waiting.ts";
 const SPARE_DESCRIPTORS = 16;
 
 let mostDescriptors: number | undefined;
+/** Each of these may yet need a descriptor. */
+const unmade = new Set<DeferredFile>();
 
 /** A file that builtins can do without, so that it is made only when a program or a path needs it. */
 export abstract class DeferredFile extends OpenFile {
   real: KernelFile | undefined;
 
+  constructor() {
+    super();
+    unmade.add(this);
+  }
+
   protected abstract make(): KernelFile;
 
-  /** Near the limit on descriptors it is made at once, so that a failure is the redirection's, and is seen. */
+  /** Near the limit on descriptors all are made at once, so that a failure is the redirection's, and is seen. */
   secured(): this {
     mostDescriptors ??= Number(processLimit(Resource.openFiles).soft);
-    if (highestOpened() + SPARE_DESCRIPTORS >= mostDescriptors) this.inKernel();
+    try {
+      if (highestOpened() + unmade.size + SPARE_DESCRIPTORS >= mostDescriptors)
+        for (const file of unmade) file.inKernel();
+    } catch (error) {
+      this.release();
+      throw error;
+    }
     return this;
   }
 
   inKernel(): KernelFile {
-    this.real ??= this.make();
+    if (!this.real) {
+      this.real = this.make();
+      unmade.delete(this);
+    }
     return this.real.inKernel();
   }
 
@@ -33,5 +49,6 @@ export abstract class DeferredFile extends OpenFile {
 
   protected close(): void {
     this.real?.release();
+    unmade.delete(this);
   }
 }

@@ -2,8 +2,7 @@ import { fixedBuffer } from "../sys/buffers.ts";
 import { callsSoFar, readAt, seekTo } from "../sys/files.ts";
 import { lengthThrough } from "./lookahead.ts";
 
-/** A line that the script keeps holds on to all that was read with it. */
-const buffer = fixedBuffer(8192);
+const buffer = fixedBuffer(16384);
 const SMALLEST_READ = 256;
 const NEVER = -1;
 

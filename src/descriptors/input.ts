@@ -1,3 +1,4 @@
+import { detached } from "../base/bytes.ts";
 import { type Steps, wait } from "../base/eventually.ts";
 import { checkValueSize } from "../base/limits.ts";
 import { fixedBuffer } from "../sys/buffers.ts";
@@ -44,12 +45,16 @@ function takeUnread(file: Input, delimiter: string, most: number): string {
   const length = lengthThrough(file.unread, 0, delimiter, delimiter === "" ? Math.min(most, buffer.length) : most);
   const text = file.unread.slice(0, length);
   file.unread = file.unread.slice(text.length);
-  return text;
+  return detached(text);
 }
 
 function readFromFile(file: KernelFile, delimiter: string, most: number): string | number {
+  if (isTimeForTurn()) return -Errno.EAGAIN;
   const taken = file.fileLookahead?.take(delimiter, most);
-  if (typeof taken === "string") return taken;
+  if (typeof taken === "string") {
+    bytesUntilTurn -= taken.length;
+    return detached(taken);
+  }
   // Some files cannot be read by position, and any other error comes again.
   file.inKernel();
   const text = readText(file, Math.min(most, fileReadBytes));
@@ -73,7 +78,7 @@ function readFromPipe(file: KernelFile, delimiter: string, most: number): string
   if (file.isExclusive) {
     lookahead.owe(expected.length);
     bytesUntilTurn -= expected.length;
-    return expected;
+    return detached(expected);
   }
   const text = readText(file, expected.length);
   if (text === expected) {

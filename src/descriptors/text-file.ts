@@ -1,10 +1,13 @@
 import { ShellError } from "../base/errors.ts";
 import { describeErrno } from "../sys/errno.ts";
 import { memoryFile, seekTo, writeFully } from "../sys/files.ts";
-import { ATOMIC_WRITE_BYTES } from "../sys/pipes.ts";
+import { ATOMIC_WRITE_BYTES, pipeSize } from "../sys/pipes.ts";
 import { DeferredFile } from "./deferred-file.ts";
 import { KernelFile } from "./open-file.ts";
 import { openPipe } from "./pipe.ts";
+
+/** As in bash, a longer text is in a file, which shows when it is opened again by its path. */
+const LARGEST_PIPED_TEXT = 65536;
 
 /** A here-document or here-string. Builtins read the string. Its real file needs no writer to stay behind. */
 export class TextFile extends DeferredFile {
@@ -21,16 +24,19 @@ export class TextFile extends DeferredFile {
   }
 
   protected make(): KernelFile {
-    const file = this.text.length <= ATOMIC_WRITE_BYTES ? this.asPipe() : this.asMemoryFile();
+    const file = (this.text.length <= LARGEST_PIPED_TEXT && this.asPipe()) || this.asMemoryFile();
     this.unread = "";
     return file;
   }
 
-  private asPipe(): KernelFile {
+  /** A user who has very many pipes gets small ones. */
+  private asPipe(): KernelFile | undefined {
     const { reader, writer } = openPipe();
-    writeFully(writer.fd, Buffer.from(this.unread, "latin1"));
+    const fits = this.unread.length <= ATOMIC_WRITE_BYTES || this.unread.length <= pipeSize(writer.fd);
+    if (fits) writeFully(writer.fd, Buffer.from(this.unread, "latin1"));
+    else reader.release();
     writer.release();
-    return reader;
+    return fits ? reader : undefined;
   }
 
   private asMemoryFile(): KernelFile {

@@ -1,4 +1,5 @@
 /** From the options to the stages and sinks that a run needs, and no others. */
+import { NullFile } from "../descriptors/null-file.ts";
 import { KernelFile } from "../descriptors/open-file.ts";
 import { variableText } from "../shell/settings.ts";
 import { isTerminalAt } from "../shell/tests.ts";
@@ -55,7 +56,7 @@ function wantsColour({ shell, options }: Routing, stream: Stream): boolean {
 /** Whether fdsh's own two streams end in one place where their order shows. */
 function displaysMeet({ shell }: Routing): boolean {
   const [out, err] = [shell.table.get(1), shell.table.get(2)];
-  if (!(out instanceof KernelFile && err instanceof KernelFile)) return out === err;
+  if (!(out instanceof KernelFile && err instanceof KernelFile)) return out === err && !(out instanceof NullFile);
   // These are the pipes of a run further out, which keeps the order that it is given.
   if ([out, err].every(({ kind, fd }) => kind === "pipe" && carriesPackets(fd))) return true;
   const isSame = metadataOfDescriptor(out.fd)?.identity === metadataOfDescriptor(err.fd)?.identity;

@@ -3,7 +3,7 @@ import { KernelFile } from "../descriptors/open-file.ts";
 import { kernelPath } from "../descriptors/place.ts";
 import type { Folders } from "../expand/glob.ts";
 import { describeErrno, Errno } from "../sys/errno.ts";
-import { Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
+import { close, Open, open, PROCESS_FOLDER, pathOfFolder } from "../sys/files.ts";
 import { type FileKind, isPathOf, kindOf, listFolder, readLink } from "../sys/metadata.ts";
 import { accountOf } from "../sys/users.ts";
 import { say } from "./diagnostics.ts";
@@ -19,7 +19,12 @@ export function processFolder(): KernelFile {
 export function openFolder(from: number, path: string): KernelFile | number {
   // Opening a handle checks no permission, and looking up "." in the folder checks the one that `cd` needs.
   const fd = open(from, path && `${path}/.`, Open.handleOnly | Open.folder);
-  return fd < 0 ? fd : new KernelFile(fd, "folder");
+  if (fd !== -Errno.ENAMETOOLONG) return fd < 0 ? fd : new KernelFile(fd, "folder");
+  const handle = open(from, path, Open.handleOnly | Open.folder);
+  if (handle < 0) return handle;
+  const entered = openFolder(handle, ".");
+  close(handle);
+  return entered;
 }
 
 /** The path with no links in it, or undefined if the folder has been removed. */

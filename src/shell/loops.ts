@@ -2,7 +2,7 @@ import { ShellError } from "../base/errors.ts";
 import { after, type Eventually } from "../base/eventually.ts";
 import { LIMITS } from "../base/limits.ts";
 import { resolve } from "../expand/access.ts";
-import { assign } from "../expand/assign.ts";
+import { assign, ReadonlyError } from "../expand/assign.ts";
 import { compileWordList } from "../expand/words.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
@@ -16,6 +16,8 @@ import { BREAK, CONTINUE, NORMAL, type Run } from "./flow.ts";
 import type { Shell } from "./shell.ts";
 import { announce, asCondition, guarded } from "./step.ts";
 import { trace } from "./trace.ts";
+
+const LAST_ARGUMENT = nameOf("_");
 
 /** After `break`, `continue` or worse: says whether this loop goes on. */
 function goesOn(shell: Shell): boolean {
@@ -59,7 +61,8 @@ export function loop(
     return shell.status;
   };
   const fail = (error: unknown): number => {
-    status = recover(shell, error, shell.options.posix ? "shell" : "command");
+    const { posix, errexit } = shell.options;
+    status = recover(shell, error, posix || (errexit && error instanceof ReadonlyError) ? "shell" : "command");
     return finish();
   };
   const keepGoing = async (first: Promise<boolean>): Promise<number> => {
@@ -83,6 +86,7 @@ export function compileWhile({ condition, body, until }: While): Run {
 }
 
 export function assignLoopVariable(shell: Shell, name: Name, value: string | number): void {
+  if (name === LAST_ARGUMENT) shell.lastArgument = String(value);
   // A nameref is pointed at each word in turn.
   if (!((shell.variables.get(name)?.flags ?? 0) & NAMEREF) || resolve(shell, name).isCircular)
     assign(shell, name, value);

@@ -1,6 +1,7 @@
 import { RepeatCache } from "../../base/repeat-cache.ts";
 import { nameOf } from "../../state/names.ts";
 import {
+  absoluteIndex,
   contentsOf,
   isAssociative,
   isEveryElement,
@@ -89,11 +90,13 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
       const target = resolve(context, name);
       if (!isBad(target, key)) return numberFrom(context, readElement(context, target, key));
       context.complain(badSubscript(target, key).message);
+      if (key === "" && context.options.nounset) throw unbound(`${text}[]`);
       return numberFrom(context, undefined);
     },
     set(context, key, value) {
       const target = resolve(context, name);
-      if (!isBad(target, key)) assignElement(context, target, key, stored(value));
+      const isTooLow = typeof key === "number" && absoluteIndex(contentsOf(context, target), key) < 0;
+      if (!isBad(target, key) && !isTooLow) assignElement(context, target, key, stored(value));
       else context.complain(key === "" ? `\`${text}[]': not a valid identifier` : badSubscript(target, key).message);
     },
   };
