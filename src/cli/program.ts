@@ -19,6 +19,7 @@ import { releaseSignals, takeOverSignals } from "../shell/signals.ts";
 import { restoreSnapshot, type Snapshot } from "../shell/snapshot.ts";
 import { initialize } from "../shell/startup.ts";
 import { runToEnd } from "../shell/subshell.ts";
+import { isTerminalAt } from "../shell/tests.ts";
 import { nameOf } from "../state/names.ts";
 import type { Ending } from "../sys/children.ts";
 import { claimUmask, close, setCloseOnExec, write } from "../sys/files.ts";
@@ -74,7 +75,9 @@ function start(shell: Shell, args: readonly string[]): Eventually<number> {
     return runSubcommand(shell, args, true) ?? 0;
   }
   try {
-    const invocation = parseInvocation(args);
+    // bash's -h turns on what is on already, so a person who types only that wants the help.
+    const asksForHelp = args.length === 1 && args[0] === "-h" && isTerminalAt(shell, 0);
+    const invocation = parseInvocation(asksForHelp ? ["--help"] : args);
     if (invocation.action === "run") return perform(startShell(shell, invocation));
     const text =
       invocation.action === "help"

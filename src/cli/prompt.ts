@@ -8,8 +8,10 @@ import { runLines } from "../shell/script.ts";
 import { variableText } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { isTerminalAt } from "../shell/tests.ts";
+import { nameOf } from "../state/names.ts";
 import { ScriptReader } from "../syntax/reader.ts";
 import { Signal } from "../sys/signals.ts";
+import { windowSize } from "../sys/terminal.ts";
 import { LineEditor } from "./line-editor.ts";
 import { readInput } from "./standard-input.ts";
 
@@ -24,25 +26,39 @@ async function edit(shell: Shell, editor: LineEditor, prompt: string): Promise<s
   throw new Interrupted();
 }
 
+function noteWindowSize(shell: Shell, terminal: number): void {
+  const size = shell.options.checkwinsize ? windowSize(terminal) : undefined;
+  if (!size) return;
+  shell.variables.force(nameOf("COLUMNS"), size.columns);
+  shell.variables.force(nameOf("LINES"), size.rows);
+}
+
 export async function runPrompt(shell: Shell): Promise<number> {
   const terminal = isTerminalAt(shell, 0) ? shell.table.get(0)?.inKernel() : undefined;
-  const editor = terminal && LineEditor.open(terminal.fd);
+  const editor = terminal && LineEditor.open(terminal);
+  let wasPartway = false;
   function* more(isPartway: boolean): Steps<string> {
     const { status } = shell;
+    wasPartway = isPartway;
+    if (terminal) noteWindowSize(shell, terminal.fd);
     const prompt = yield* wait(expandPrompt(shell, variableText(shell, isPartway ? "PS2" : "PS1") ?? ""));
     shell.status = status;
-    if (editor && shell.table.get(0) === terminal) return yield* wait(edit(shell, editor, prompt));
-    say(shell, prompt);
-    return yield* readInput(shell, "\n");
+    if (!editor || shell.table.get(0) !== terminal) {
+      say(shell, prompt);
+      return yield* readInput(shell, "\n");
+    }
+    const line = yield* wait(edit(shell, editor, prompt));
+    if (line === "") say(shell, "\n");
+    return line;
   }
   for (;;) {
     const status = await perform(runLines(shell, new ScriptReader("", 1, false), { more }));
-    if (shell.killedBy !== Signal.SIGINT) {
-      if (editor && shell.flow === NORMAL) say(shell, "\n");
-      return shell.flow === NORMAL ? shell.status : status;
-    }
-    // Ctrl-C has unwound everything as if the shell were ending, and the shell goes on.
-    Object.assign(shell, { flow: NORMAL, killedBy: undefined, status: 128 + Signal.SIGINT });
-    say(shell, "\n");
+    if (shell.killedBy === Signal.SIGINT) {
+      // Ctrl-C has unwound everything as if the shell were ending, and the shell goes on.
+      Object.assign(shell, { flow: NORMAL, killedBy: undefined, status: 128 + Signal.SIGINT });
+      say(shell, "\n");
+    } else if (shell.flow !== NORMAL) return status;
+    // In the middle of a command, Ctrl-D ends only that command.
+    else if (!editor || !wasPartway) return shell.status;
   }
 }

@@ -2,6 +2,7 @@
 import { fromText } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { type Steps, wait } from "../base/eventually.ts";
+import { suggestion } from "../base/suggestion.ts";
 import { runSourced } from "../builtins/evaluate.ts";
 import { changeOption } from "../builtins/set.ts";
 import { OpenFailure } from "../descriptors/open.ts";
@@ -22,6 +23,7 @@ import { kindOf } from "../sys/metadata.ts";
 import { holdBackOptimiser } from "../sys/optimiser.ts";
 import type { Invocation } from "./invocation.ts";
 import { runStandardInput } from "./standard-input.ts";
+import { SUBCOMMANDS } from "./subcommands.ts";
 
 function* readStartupFiles(shell: Shell, { modes, readsProfile, rcfile }: Invocation): Steps<void> {
   const exists = (path: string): boolean => kindOf(shell.folder.fd, path) !== undefined;
@@ -37,6 +39,12 @@ function* readStartupFiles(shell: Shell, { modes, readsProfile, rcfile }: Invoca
   for (const path of paths) if (path && exists(path) && shell.flow === NORMAL) yield* runSourced(shell, path, []);
 }
 
+/** For a person who meant a subcommand. A script that calls the shell gets bash's message alone. */
+function hintFor(missing: string): string {
+  if (/[./]/.test(missing)) return "";
+  return `${suggestion(missing, [...SUBCOMMANDS.keys()])}\nTry 'fdsh --help' for the commands.`;
+}
+
 function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
   const [written] = invocation.operands;
   const path =
@@ -48,9 +56,9 @@ function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
     shell.update({ name: written });
     text = yield* file.read(false);
   } catch (error) {
-    throw error instanceof OpenFailure
-      ? new ShellError(error.message, "command", error.errno === -Errno.ENOENT ? 127 : 126)
-      : error;
+    if (!(error instanceof OpenFailure)) throw error;
+    if (error.errno !== -Errno.ENOENT) throw new ShellError(error.message, "command", 126);
+    throw new ShellError(error.message + (isTerminalAt(shell, 2) ? hintFor(written) : ""), "command", 127);
   }
   holdBackOptimiser();
   yield* readStartupFiles(shell, invocation);

@@ -10,9 +10,9 @@ const tcgetpgrp = declare("int tcgetpgrp(int fd)");
 
 const TCSADRAIN = 1;
 /** Offsets in `struct termios`. */
-const [OUTPUT_FLAGS, LOCAL_FLAGS, VTIME, VMIN] = [4, 12, 17 + 5, 17 + 6];
+const [INPUT_FLAGS, OUTPUT_FLAGS, LOCAL_FLAGS, VTIME, VMIN] = [0, 4, 12, 17 + 5, 17 + 6];
 const [ICANON, ECHO, ECHOK, ECHONL] = [0o2, 0o10, 0o40, 0o100];
-const OPOST = 1;
+const [ICRNL, OPOST] = [0o400, 1];
 const [TIOCGWINSZ, TIOCSWINSZ, TIOCSPTLCK, TIOCGPTPEER] = [0x5413, 0x5414, 0x40045431, 0x5441];
 
 /** A `struct termios`. */
@@ -36,6 +36,14 @@ export function withOutputOf(settings: Settings, other: Settings): Settings {
   const mixed = Buffer.from(settings);
   other.copy(mixed, OUTPUT_FLAGS, OUTPUT_FLAGS, OUTPUT_FLAGS + 4);
   return mixed;
+}
+
+/** Makes Enter give a newline, as it does outside raw mode. */
+export function translateEnter(fd: number): void {
+  const settings = settingsOf(fd);
+  if (!settings) return;
+  settings.writeUInt32LE(settings.readUInt32LE(INPUT_FLAGS) | ICRNL, INPUT_FLAGS);
+  applySettings(fd, settings);
 }
 
 export interface WindowSize {

@@ -60,4 +60,49 @@ describe.concurrent("the prompt", () => {
     ]);
     expect(lines.slice(1, 4)).toEqual(["go2", "typed", "TYPED"]);
   });
+
+  test("read gets the keys too, and a secret is never shown or run", async (context) => {
+    needs(context, "tmux");
+    const { lines } = await atPrompt([
+      ["p1>", "read -p 'name'': ' a; read -sp 'secret'': ' b; read -n1 -p 'key'': ' c; echo \" $a ${#b} $c\"", "Enter"],
+      ["name:", "bob", "Enter"],
+      ["secret:", "hunter2", "Enter"],
+      ["key:", "y"],
+      ["p2>", "C-d"],
+    ]);
+    expect(lines.slice(2, 5)).toEqual(["name: bob", "secret: key: y bob 7 y", "p2>"]);
+  });
+
+  test("keeps output that has no newline, and gives each pasted line its own prompt", async (context) => {
+    needs(context, "tmux");
+    const { lines } = await atPrompt([
+      ["p1>", "printf $COLUMNS/$LINES", "Enter"],
+      ["p2>", "echo a\rread x; echo $x\rb\recho c"],
+      ["p4> echo c", "Enter"],
+      ["p5>", "C-d"],
+    ]);
+    expect(lines.slice(1, 8)).toEqual(["80/24", "p2> echo a", "a", "p3> read x; echo $x", "b", "p4> echo c", "c"]);
+  });
+
+  test("Ctrl-D partway ends the command and not the shell", async (context) => {
+    needs(context, "tmux");
+    const { lines } = await atPrompt([
+      ["p1>", "tr a-z A-Z <<END", "Enter"],
+      ["more>", "text", "Enter"],
+      ["text\nmore>", "C-d"],
+      ["p2>", "if true", "Enter"],
+      ["true\nmore>", "C-d"],
+      ["p3>", "exit 5", "Enter"],
+    ]);
+    expect(lines.join("\n")).toMatch(/\nTEXT\n.*unexpected end of file.*\[ended 5\]$/s);
+  });
+
+  test("a person who asks for help in another way is told the way", async (context) => {
+    needs(context, "tmux");
+    const { screen } = await runOnTerminal(
+      "bash",
+      "fdsh rnu; fdsh help; fdsh -h | head -n 1; : >a.sh; fdsh explain a.sh",
+    );
+    expect(screen).toMatch(/did you mean run\?.*Try 'fdsh --help'.*Usage: .*--file a\.sh/s);
+  });
 });

@@ -17,8 +17,10 @@ import { ToolError } from "../../route/failure.ts";
 import type { OptionTable } from "../../route/options.ts";
 import { readPath } from "../../route/values.ts";
 import { print } from "../../shell/builtin.ts";
+import { say } from "../../shell/diagnostics.ts";
 import { isTerminalAt } from "../../shell/tests.ts";
 import { cleanScript } from "../../syntax/encoding.ts";
+import { kindOf } from "../../sys/metadata.ts";
 import type { Call, Tool } from "../tool.ts";
 import { readScript } from "./scripts.ts";
 
@@ -31,7 +33,12 @@ const OPTIONS = {
 async function codeOf({ shell, options: { file }, operands }: Call<typeof OPTIONS>): Promise<string> {
   if (operands.length > 1) throw new ToolError("give the code as one argument, in single quotes");
   if (operands.length === 1 && file !== undefined) throw new ToolError("give either code or --file, not both");
-  if (operands.length === 1) return cleanScript(operands[0]);
+  if (operands.length === 1) {
+    const [code] = operands;
+    if (/^\S+\.(?:ba)?sh$/.test(code) && isTerminalAt(shell, 2) && kindOf(shell.folder.fd, code) === "file")
+      say(shell, `fdsh explain: this is taken as code; for what is in the script, use --file ${code}\n`);
+    return cleanScript(code);
+  }
   if (file === undefined && isTerminalAt(shell, 0))
     throw new ToolError("give the code in single quotes, or --file FILE");
   return (await readScript(shell, file ?? "-")).text;
