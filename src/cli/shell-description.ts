@@ -1,3 +1,4 @@
+import { SET_OPTION_NAMES, SHOPT_OPTIONS } from "../state/options.ts";
 import type { Description } from "./tool.ts";
 
 /** The shell's own command line, for the help, the manual page and completion. */
@@ -18,8 +19,8 @@ export const SHELL_DESCRIPTION: Description = {
     u: { help: "treat an unset variable as an error" },
     x: { help: "print each command before it runs" },
     n: { help: "check the syntax and run nothing" },
-    o: { value: "OPTION", help: "turn on an option of `set`, such as pipefail" },
-    O: { value: "OPTION", help: "turn on an option of `shopt`, such as extglob" },
+    o: { value: "OPTION", choices: SET_OPTION_NAMES, help: "turn on an option of `set`, such as pipefail" },
+    O: { value: "OPTION", choices: SHOPT_OPTIONS, help: "turn on an option of `shopt`, such as extglob" },
     i: { help: "give a prompt even without a terminal" },
     rcfile: { value: "FILE", help: "read FILE before the first prompt" },
     login: { help: "read /etc/profile and the user's profile first" },

@@ -12,6 +12,8 @@ export interface OptionDescription {
   /** The value when none is given. Another must then be attached with `=`. */
   readonly bare?: string;
   readonly repeats?: boolean;
+  /** What completion offers, if `value` does not list it. */
+  readonly choices?: readonly string[];
 }
 
 export type OptionTable = Readonly<Record<string, OptionDescription>>;

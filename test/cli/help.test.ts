@@ -38,6 +38,8 @@ describe.concurrent("what is made from the description of the options", () => {
     ["fdsh run --color = a", "auto always"],
     ["fdsh save --p", "--prepend"],
     ["fdsh run -- zgre", "zgrep"],
+    ["fdsh completion z", "zsh"],
+    ["fdsh -o pipef", "pipefail"],
   ])("bash completes %s", async ([line, expected]) => {
     const call = `COMP_WORDS=(${line}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _fdsh`;
     const words = await output(
@@ -46,13 +48,18 @@ describe.concurrent("what is made from the description of the options", () => {
     expect(words).toBe(`${expected}\n`);
   });
 
+  test("bash completes the id of a process", async () => {
+    const call = 'COMP_WORDS=(fdsh fds $$); COMP_CWORD=2; _fdsh; [[ " ${COMPREPLY[*]} " == *" $$ "* ]] && echo found';
+    expect(await output(`eval "$(fdsh completion bash)"; ${call}`)).toBe("found\n");
+  });
+
   test("fish completes commands, options and their values", async (context) => {
     needs(context, "fish");
-    const asks = ["fdsh capt", "fdsh run --idle", "fdsh run --only e"]
+    const asks = ["fdsh capt", "fdsh run --idle", "fdsh run --only e", "fdsh completion z", "fdsh -o pipef"]
       .map((line) => `complete -C "${line}"`)
       .join("; ");
     const lines = await output(`fdsh completion fish >c.fish; fish --no-config -c 'source c.fish; ${asks}' | cut -f1`);
-    expect(lines).toBe("capture\n--idle-timeout\nerr\n");
+    expect(lines).toBe("capture\n--idle-timeout\nerr\nzsh\npipefail\n");
   });
 
   test("zsh completes commands, options and their values", async (context) => {

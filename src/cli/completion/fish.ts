@@ -10,8 +10,11 @@ function optionLine(condition: string, { flag, help, value, choices }: Completab
 }
 
 export function fishCompletion({ options, commands }: Completions): string {
-  const lines = commands.flatMap(({ name, summary, options: own }) => [
+  const lines = commands.flatMap(({ name, summary, options: own, operand }) => [
     `complete -c fdsh -n __fish_is_first_arg -a ${name} -d ${quoted(summary)}\n`,
+    operand === "file"
+      ? ""
+      : `complete -c fdsh -n '__fdsh_is ${name}' -f -a '${operand === "pid" ? "(__fish_complete_pids)" : operand.join(" ")}'\n`,
     ...own.map((option) => optionLine(`__fdsh_is ${name}`, option)),
   ]);
   const isShell = `not __fdsh_is ${commands.map(({ name }) => name).join(" ")}`;

@@ -16,6 +16,8 @@ export interface CompletableCommand {
   readonly name: string;
   readonly summary: string;
   readonly options: readonly Completable[];
+  /** What its operand is, or the words that it can be. */
+  readonly operand: "file" | "pid" | readonly string[];
 }
 
 export interface Completions {
@@ -25,7 +27,7 @@ export interface Completions {
 
 function completables({ options }: Description): Completable[] {
   return Object.entries({ ...options, help: options.help ?? { help: "show the help" } }).map(
-    ([name, { help, value, bare }]) => ({
+    ([name, { help, value, bare, choices }]) => ({
       flag: spell(name),
       help,
       value:
@@ -36,14 +38,18 @@ function completables({ options }: Description): Completable[] {
             : value === "FILE" || value === "PATH"
               ? "file"
               : "text",
-      choices: value?.includes("|") ? value.split("|") : [],
+      choices: choices ?? (value?.includes("|") ? value.split("|") : []),
     }),
   );
 }
 
+function operandOf({ usage: [usage] }: Description): CompletableCommand["operand"] {
+  return / PID\b/.test(usage) ? "pid" : (/ (\w+(?:\|\w+)+)$/.exec(usage)?.[1].split("|") ?? "file");
+}
+
 export async function loadCompletions(): Promise<Completions> {
   const commands = (await loadCatalogue()).map(({ name, summary, tool }) => {
-    return { name, summary, options: completables(tool) };
+    return { name, summary, options: completables(tool), operand: operandOf(tool) };
   });
   return { options: completables(SHELL_DESCRIPTION), commands };
 }

@@ -1,5 +1,5 @@
 import { quoteSingle } from "../../base/quoting.ts";
-import type { Completable, Completions } from "./model.ts";
+import type { Completable, CompletableCommand, Completions } from "./model.ts";
 
 function specification({ flag, help, value, choices }: Completable): string {
   const action = choices.length > 0 ? `(${choices.join(" ")})` : value === "file" ? "_files" : " ";
@@ -11,8 +11,13 @@ function specification({ flag, help, value, choices }: Completable): string {
 const argumentsFor = (options: readonly Completable[], rest: string): string =>
   ["_arguments -S", ...options.map(specification), rest].join(" \\\n        ");
 
+const operandAction = (operand: CompletableCommand["operand"]): string =>
+  operand === "file" ? "'*:file:_files'" : operand === "pid" ? "':process:_pids'" : `':word:(${operand.join(" ")})'`;
+
 export function zshCompletion({ options, commands }: Completions): string {
-  const clauses = commands.map(({ name, options: own }) => `    ${name}) ${argumentsFor(own, "'*:file:_files'")} ;;\n`);
+  const clauses = commands.map(
+    ({ name, options: own, operand }) => `    ${name}) ${argumentsFor(own, operandAction(operand))} ;;\n`,
+  );
   return `#compdef fdsh
 _fdsh() {
   local -a subcommands=(${commands.map(({ name, summary }) => quoteSingle(`${name}:${summary}`)).join(" ")})

@@ -16,7 +16,7 @@ export const tool: Tool<Record<never, never>> = {
   operands: Infinity,
   examples: [
     "fdsh completion bash > ~/.local/share/bash-completion/completions/fdsh",
-    'fdsh completion zsh > "${fpath[1]}/_fdsh"',
+    "fdsh completion zsh > ~/.zfunc/_fdsh",
     "fdsh completion fish > ~/.config/fish/completions/fdsh.fish",
   ],
   async run({ shell, operands }) {

@@ -66,7 +66,8 @@ export const tool: Tool<Record<never, never>> = {
   operands: 0,
   examples: ['eval "$(fdsh init)"; fdsh capture --out o --err e -- make'],
   async run({ shell, command }) {
-    if (command.length > 0) throw new ToolError(`unexpected argument '${command[0]}': one function serves every shell`);
+    if (command.length > 0)
+      throw new ToolError(`unexpected argument '${command[0]}': one function serves bash, dash, zsh and ash`);
     return print(shell, functionFor(commandForFdsh(shell, []).map(quoteSingle).join(" ")));
   },
 };

@@ -20,6 +20,32 @@ const line = (text: string): string => `\\&${text.replace(/[\\'`^~-]/g, (char) =
 
 const verbatim = (lines: readonly string[]): string[] => [".nf", ...lines.map(line), ".fi"];
 
+type Terms = readonly (readonly [term: string, meaning: string])[];
+
+const definitions = (terms: Terms): string[] =>
+  terms.flatMap(([term, meaning]) => [".TP", `\\fB${line(term)}\\fR`, line(meaning)]);
+
+const REFERENCE: Readonly<Record<string, Terms>> = {
+  VALUES: [
+    ["DURATION", "500ms, 30s, 5m, 1h30m or 2d. A bare number is seconds."],
+    ["SIZE", "Bytes, or K, M, G or T as powers of 1024."],
+    ["REGEX", "A JavaScript pattern, plus [[:digit:]], \\<, \\> and a leading (?i). It sees one line at a time."],
+  ],
+  "EXIT STATUS": [
+    ["any", "The shell's is bash's. That of run, capture and save is the command's, or one of these."],
+    ["1", "--fail-on matched."],
+    ["124", "A time limit was reached."],
+    ["125", "fdsh's own failure: a bad option, or output that could not be written."],
+    ["126, 127", "The command could not be run, or was not found."],
+    ["128+N", "Signal N ended the command."],
+  ],
+  ENVIRONMENT: [
+    ["FDSH_VERSION", "Set in the shell, and not exported, so that a script can tell fdsh from bash."],
+    ["NO_COLOR, FORCE_COLOR", "Turn --color=auto off, or on."],
+    ["TMPDIR", "Where --quiet keeps output beyond 4 MiB."],
+  ],
+};
+
 function optionsOf({ options }: Description): string[] {
   return Object.entries(options).flatMap(([name, option]) => [
     ...(option.group ? [`.SS "${option.group}"`] : []),
@@ -60,8 +86,9 @@ async function manualPage(): Promise<string> {
     ".SH OPTIONS",
     ...optionsOf(SHELL_DESCRIPTION),
     ".SH COMMANDS",
-    ...entries.flatMap(({ name, summary }) => [".TP", `.B ${name}`, line(summary)]),
+    ...definitions(entries.map(({ name, summary }) => [name, summary])),
     ...entries.flatMap((entry, index) => sectionFor(entry, entries.slice(0, index))),
+    ...Object.entries(REFERENCE).flatMap(([title, terms]) => [`.SH "${title}"`, ...definitions(terms)]),
     '.SH "SEE ALSO"',
     "\\fBbash\\fR(1) for the language, and the folder docs of the package for the rest.",
   ];
