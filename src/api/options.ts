@@ -16,14 +16,13 @@ const isRecordOf =
   (value: unknown): boolean =>
     typeof value === "object" && value !== null && Object.entries(value).every(([key, each]) => holds(each, key));
 const isText = (value: unknown): value is string => typeof value === "string" && !value.includes("\0");
+const isVariable = (value: unknown, name: string): boolean =>
+  /^[^=\0]+$/.test(name) && (value === undefined || isText(value));
 const SWITCH: Check = ["true or false", (value) => typeof value === "boolean"];
 
 const SHELL_CHECKS: Readonly<Record<keyof ShellOptions, Check>> = {
   cwd: ["a path or a file URL", (value) => isText(value) || value instanceof URL],
-  env: [
-    "an object of strings",
-    isRecordOf((value, name) => /^[^=\0]+$/.test(name) && (value === undefined || isText(value))),
-  ],
+  env: ["an object of strings", isRecordOf(isVariable)],
   strict: SWITCH,
   commands: ["an object of functions", isRecordOf((value) => typeof value === "function")],
 };
@@ -46,6 +45,19 @@ const ROUTING: Readonly<Record<keyof RoutingOptions, OptionDescription>> = ROUTE
   keyof RoutingOptions,
   unknown
 >;
+
+/** Options of execa and zx. */
+const ELSEWHERE: ReadonlyMap<string, string> = new Map([
+  ["nothrow", "; use reject: false"],
+  ["signal", "; use cancelSignal"],
+  ["preferLocal", "; put node_modules/.bin in env.PATH"],
+]);
+
+/** It names the entry and not its value, which may be a secret. A name with an equals sign may hold one too. */
+function faultInEnvironment(env: unknown): string {
+  const bad = typeof env === "object" && env && Object.entries(env).find(([name, value]) => !isVariable(value, name));
+  return bad ? `: see ${JSON.stringify(bad[0].replace(/=.*/s, "="))}` : "";
+}
 
 export const USUAL_MAX_BUFFER = 100_000_000;
 
@@ -103,14 +115,11 @@ export function withOptions(before: Settings, given: Options, shellIsMade = fals
       const values = description.repeats && value !== undefined ? [value].flat().map(read) : undefined;
       routing[name] = values ? (values.length > 0 ? values : undefined) : value === undefined ? value : read(value);
     } else if (!Object.hasOwn(CHECKS, name)) {
-      throw new TypeError(
-        `Unknown option ${name}${suggestion(name, [...Object.keys(CHECKS), ...Object.keys(ROUTING)])}`,
-      );
+      const hint = ELSEWHERE.get(name) ?? suggestion(name, [...Object.keys(CHECKS), ...Object.keys(ROUTING)]);
+      throw new TypeError(`Unknown option ${name}${hint}`);
     } else if (value !== undefined && !CHECKS[name][1](value)) {
-      // The values in `env` may be secrets.
-      throw new TypeError(
-        `The option ${name} must be ${CHECKS[name][0]}${name === "env" ? "" : `, not ${describeValue(value)}`}`,
-      );
+      const fault = name === "env" ? faultInEnvironment(value) : `, not ${describeValue(value)}`;
+      throw new TypeError(`The option ${name} must be ${CHECKS[name][0]}${fault}`);
     }
   }
   const { env, commands } = before.options;

@@ -72,6 +72,8 @@ scenario("each call sees process.env as it is then", async () => {
 
 scenario("a bad option is a TypeError that names it", async () => {
   const refused = [
+    [{ nothrow: true }, /Unknown option nothrow; use reject: false/],
+    [{ env: { A: "a", N: 31337 } }, /env must be an object of strings: see "N"$/],
     [{ timout: 1 }, /Unknown option timout.*timeout/],
     [{ timeout: "soon" }, /timeout.*soon/],
     [{ timeout: -1 }, /timeout/],
