@@ -74,7 +74,7 @@ describe.concurrent("integrations", () => {
     const job = /^15 3 \* \* \* (.*)/m.exec(recipe("# crontab"))?.[1];
     const files = { "backup.sh": '#!/bin/sh\necho saved; exit "$STATUS"\n' };
     const printed = await output(`STATUS=0 ${job}; echo -; STATUS=1 ${job}; wc -l <logs/backup.log`, files);
-    expect(printed).toMatch(/^-\n\d\d:\d\d:\d\d saved\n2\n$/);
+    expect(printed).toMatch(/^-\n\d\d:\d\d:\d\d saved\nbackup failed with status 1\n2\n$/);
   });
 
   test("a CI job", async () => {
@@ -94,8 +94,8 @@ describe.concurrent("integrations", () => {
 
   test("a Git hook", async (context) => {
     needs(context, "git");
-    const commit = "git add a.sh; git -c user.name=t -c user.email=t@example.com commit -qm a >/dev/null 2>&1; echo $?";
-    const script = `git init -q 2>/dev/null; cp hook .git/hooks/pre-commit; echo 'make >log 2>log' >a.sh; ${commit}; echo 'make &>log' >a.sh; ${commit}`;
+    const commit = "git -c user.name=t -c user.email=t@example.com commit -qm a >/dev/null 2>&1; echo $?";
+    const script = `git init -q 2>/dev/null; cp hook .git/hooks/pre-commit; echo 'make >log 2>log' >a.sh; git add a.sh; echo 'make &>log' >a.sh; ${commit}; git add a.sh; ${commit}`;
     expect(await output(script, { hook: recipe(".git/hooks") })).toBe("1\n0\n");
   });
 
