@@ -1,7 +1,6 @@
 /** What `declare` and its family do with one operand. */
 
 import { ShellError } from "../base/errors.ts";
-import { checkValueSize } from "../base/limits.ts";
 import { keyFrom, resolve, type Target } from "../expand/access.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
@@ -150,25 +149,6 @@ function assignValue(shell: Shell, builtin: string, target: Target, value: strin
   } catch (error) {
     throw error instanceof ArithmeticError ? new ArithmeticError(`${builtin}: ${error.message}`) : error;
   }
-}
-
-/**
- * The common `local name=value other`, with no attribute to inherit, check or apply. Says whether all
- * were such. If not, those that it did can be done again with the same result.
- */
-export function declarePlainLocals({ variables, options }: Shell, operands: readonly string[]): boolean {
-  if (options.allexport || options.localvar_inherit) return false;
-  for (const text of operands) {
-    const equals = text.indexOf("=");
-    const written = equals < 0 ? text : text.slice(0, equals);
-    if (!isIdentifier(written)) return false;
-    const name = nameOf(written);
-    if (name.watched || variables.get(name)?.flags) return false;
-    checkValueSize(text.length, written);
-    const local = variables.bind(name, variables.functionDepth);
-    if (equals > 0) local.value = text.slice(equals + 1);
-  }
-  return true;
 }
 
 export function declareVariable(

@@ -9,7 +9,7 @@ import { ATTRIBUTES } from "../state/describe.ts";
 import { nameOf } from "../state/names.ts";
 import { ARRAY, EXPORTED, READONLY } from "../state/variables.ts";
 import { declareFunctions } from "./declare-functions.ts";
-import { declarePlainLocals, declareVariable, type Request } from "./declare-variable.ts";
+import { declareVariable, type Request } from "./declare-variable.ts";
 import { takeFlags } from "./flags.ts";
 import { declarationOf, listDeclarations, listEverything } from "./listing.ts";
 import { forEachOperand, printForEach } from "./operands.ts";
@@ -61,7 +61,6 @@ export const declare: Builtin = (shell, args, builtin) => {
   const { functionDepth } = shell.variables;
   if (builtin === "local" && functionDepth === 0) throw new BuiltinError("can only be used in a function");
   const count = args.length;
-  if (functionDepth > 0 && count > 0 && !shell.arrayArguments && declarePlainLocals(shell, args)) return 0;
   const flags = takeFlags(args, "+aAcfFgiIlnprtux", USAGES[builtin]);
   const add = attributesFrom(flags.letters);
   if (flags.has("f") || flags.has("F")) return declareFunctions(shell, builtin, flags, args);

@@ -12,6 +12,7 @@ import { type Binding, bindTemporarily, compileAssignment, compileBindings } fro
 import { callBuiltin, findBuiltin, SPECIAL_BUILTINS } from "./builtin.ts";
 import { exitWith, type Run } from "./flow.ts";
 import { callFunction } from "./functions.ts";
+import { withPlainLocals } from "./plain-locals.ts";
 import { runProgram } from "./programs.ts";
 import { compileRedirections, type RedirectionRules } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
@@ -219,15 +220,12 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
     shell.lastArgument = fields[fields.length - 1];
     return execute(shell, fields, isLast);
   };
-  return step(
-    command,
-    (shell, isLast) => {
-      const fields: string[] = [];
-      shell.arrayArguments = undefined;
-      shell.substitutionStatus = 0;
-      const pending = expand(shell, fields);
-      return pending ? later(pending, proceed, shell, fields, isLast) : proceed(pending, shell, fields, isLast);
-    },
-    isNegated,
-  );
+  const run: Run = (shell, isLast) => {
+    const fields: string[] = [];
+    shell.arrayArguments = undefined;
+    shell.substitutionStatus = 0;
+    const pending = expand(shell, fields);
+    return pending ? later(pending, proceed, shell, fields, isLast) : proceed(pending, shell, fields, isLast);
+  };
+  return step(command, withPlainLocals(command, run), isNegated);
 }
