@@ -9,7 +9,7 @@ import { compileFields, patternCache } from "../expand/words.ts";
 import { type Builtin, BuiltinError, findBuiltin, print } from "../shell/builtin.ts";
 import { candidatesFor, isExecutable } from "../shell/lookup.ts";
 import type { Shell } from "../shell/shell.ts";
-import { SET_OPTION_NAMES, SHOPT_OPTIONS } from "../state/options.ts";
+import { SET_OPTION_NAMES, SHOPT_OPTIONS, withOption } from "../state/options.ts";
 import { ARRAY, EXPORTED } from "../state/variables.ts";
 import { endOfPiece } from "../syntax/extents.ts";
 import { RESERVED_WORDS } from "../syntax/names.ts";
@@ -83,7 +83,7 @@ const USAGE =
 function expandWords(shell: Shell, list: string): string[] {
   const { options, separators } = shell;
   const fields: string[] = [];
-  shell.options = { ...options, noglob: true };
+  shell.options = withOption(options, "noglob", true);
   shell.mustNotWait++;
   try {
     for (let start = 0, at = 0; at <= list.length; at = Math.max(endOfPiece(list, at), at + 1)) {

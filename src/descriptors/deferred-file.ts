@@ -4,7 +4,7 @@ import { processLimit, Resource } from "../sys/resources.ts";
 import { type KernelFile, OpenFile } from "./open-file.ts";
 import type { Waiter } from "./waiting.ts";
 
-/** More than one command opens on its way to starting a program. */
+/** Room for the pipes and files that are opened between a redirection and the start of its program. */
 const SPARE_DESCRIPTORS = 16;
 
 let mostDescriptors: number | undefined;

@@ -4,7 +4,7 @@ import { AssociativeArray, IndexedArray } from "../state/arrays.ts";
 import type { Name } from "../state/names.ts";
 import { type OptionName, SET_OPTION_NAMES, SHOPT_OPTIONS } from "../state/options.ts";
 import { ASSOCIATIVE, type Contents, INDEXED, INTEGER, READONLY } from "../state/variables.ts";
-import { printCommand } from "../syntax/print.ts";
+import { headingOf, printCommand } from "../syntax/print.ts";
 import { folderStack } from "./folders.ts";
 import { framesOf } from "./functions.ts";
 import type { Shell } from "./shell.ts";
@@ -37,7 +37,7 @@ function nextRandom(shell: Shell): number {
 
 function currentCommand({ command }: Shell): string {
   if (command?.kind === "case") return `case ${command.subject.text} in `;
-  if (command?.kind === "for") return `for ${command.name} in ${command.words.map(({ text }) => text).join(" ")}`;
+  if (command?.kind === "for") return headingOf(command);
   return command ? printCommand(command) : "";
 }
 

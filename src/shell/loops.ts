@@ -8,6 +8,7 @@ import { type Name, nameOf } from "../state/names.ts";
 import { NAMEREF } from "../state/variables.ts";
 import { plainRange } from "../syntax/brace-sequence.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
+import { headingOf } from "../syntax/print.ts";
 import type { ArithmeticFor, For, While, Word } from "../syntax/tree.ts";
 import { compile, compileLazily } from "./compile.ts";
 import { compileArithmeticTest } from "./conditional.ts";
@@ -92,11 +93,6 @@ export function assignLoopVariable(shell: Shell, name: Name, value: string | num
     assign(shell, name, value);
   else if (parseReference(String(value))) shell.variables.force(name, value);
   else throw new ShellError(`\`${value}': not a valid identifier`);
-}
-
-/** What a trace shows of `for` and `select`. */
-export function headingOf({ kind, name, words }: For): string {
-  return `${kind} ${name} in ${words.map(({ text }) => text).join(" ")}`;
 }
 
 /** The start of `for` and `select`, which is to check the name and expand the words. */

@@ -29,11 +29,12 @@ function isPlain(shell: Shell, locals: readonly Local[]): boolean {
   return !shell.functions.get("local") && findBuiltin(shell, "local") !== undefined;
 }
 
-/** `general` runs the command in every other case. */
-export function withPlainLocals({ words, assignments, redirects }: Simple, general: Run): Run {
-  if (words[0].text !== "local" || words.length < 2 || assignments.length + redirects.length > 0) return general;
+/** `compileGeneral` makes what runs the command in every other case, which for most never comes. */
+export function withPlainLocals({ words, assignments, redirects }: Simple, compileGeneral: () => Run): Run {
+  if (words[0].text !== "local" || words.length < 2 || assignments.length + redirects.length > 0)
+    return compileGeneral();
   const locals = words.slice(1).map(localOf);
-  if (!locals.every((local) => local !== undefined)) return general;
+  if (!locals.every((local) => local !== undefined)) return compileGeneral();
   const last = locals[locals.length - 1];
   const lastStart = last.value ? `${last.name.text}=` : last.name.text;
   const declare = expandAll(
@@ -51,5 +52,10 @@ export function withPlainLocals({ words, assignments, redirects }: Simple, gener
       return 0;
     },
   );
-  return (shell, isLast) => (isPlain(shell, locals) ? declare(shell) : general(shell, isLast));
+  let general: Run | undefined;
+  return (shell, isLast) => {
+    if (isPlain(shell, locals)) return declare(shell);
+    general ??= compileGeneral();
+    return general(shell, isLast);
+  };
 }

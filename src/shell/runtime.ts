@@ -45,7 +45,6 @@ export class Runtime {
   readonly terminalRestorers = new Set<() => void>();
   /** Told of each terminating signal that reaches the process, which then does not die of it at once. */
   readonly signalWatchers = new Set<(signal: number) => void>();
-  private turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
   private turns = 0;
   private sliceEnd = 0;
   private slices = 0;
@@ -65,9 +64,7 @@ export class Runtime {
 
   /** Called on each turn of a loop and each call. Now and then it lets signals and other commands in. */
   breathe(): Promise<void> | undefined {
-    if (--this.turnsLeft > 0) return undefined;
-    this.turnsLeft = TURNS_BETWEEN_CLOCK_CHECKS;
-    this.turns += TURNS_BETWEEN_CLOCK_CHECKS;
+    if (++this.turns % TURNS_BETWEEN_CLOCK_CHECKS !== 0) return undefined;
     if (this.turns === TURNS_WORTH_OPTIMISING) releaseOptimiser();
     if (Date.now() < this.sliceEnd && Date.now() >= this.sliceEnd - TIME_SLICE_MS) return undefined;
     if (++this.slices % SLICES_BETWEEN_MEMORY_CHECKS === 0) this.noteGrowth(Infinity);

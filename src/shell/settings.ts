@@ -19,9 +19,13 @@ export function setOption(shell: Shell, name: OptionName, on: boolean): void {
   if (shell.options[name] === on) return;
   shell.options = withOption(shell.options, name, on);
   if (on && (name === "vi" || name === "emacs")) setOption(shell, name === "vi" ? "emacs" : "vi", false);
-  if (name === "extdebug") shell.options = { ...shell.options, functrace: on, errtrace: on };
+  if (name === "extdebug") {
+    setOption(shell, "functrace", on);
+    setOption(shell, "errtrace", on);
+  }
   if (name !== "posix") return;
-  shell.options = { ...shell.options, expand_aliases: on || shell.facts.interactive, shift_verbose: on };
+  setOption(shell, "expand_aliases", on || shell.facts.interactive);
+  setOption(shell, "shift_verbose", on);
   if (on) setOption(shell, "inherit_errexit", true);
   if (!on) shell.variables.remove(POSIXLY_CORRECT, 0);
   else if (!shell.variables.get(POSIXLY_CORRECT)) shell.variables.force(POSIXLY_CORRECT, "y");

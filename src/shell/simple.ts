@@ -201,8 +201,7 @@ export function compileSimple(command: Simple, isNegated = false): Run {
 }
 
 function compileAsWritten(command: Simple, isNegated: boolean): Run {
-  const { words, assignments } = command;
-  if (words.length === 0) {
+  if (command.words.length === 0) {
     const run = compileNameless(command);
     return step(
       command,
@@ -213,6 +212,15 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
       isNegated,
     );
   }
+  return step(
+    command,
+    withPlainLocals(command, () => compileNamed(command)),
+    isNegated,
+  );
+}
+
+function compileNamed(command: Simple): Run {
+  const { words, assignments } = command;
   const expand = compileArguments(words);
   const execute = assignments.length > 0 ? compileWithBindings(command) : traced(compileRedirecting(command, dispatch));
   const proceed = (_: void, shell: Shell, fields: string[], isLast?: boolean): Eventually<number> => {
@@ -220,12 +228,11 @@ function compileAsWritten(command: Simple, isNegated: boolean): Run {
     shell.lastArgument = fields[fields.length - 1];
     return execute(shell, fields, isLast);
   };
-  const run: Run = (shell, isLast) => {
+  return (shell, isLast) => {
     const fields: string[] = [];
     shell.arrayArguments = undefined;
     shell.substitutionStatus = 0;
     const pending = expand(shell, fields);
     return pending ? later(pending, proceed, shell, fields, isLast) : proceed(pending, shell, fields, isLast);
   };
-  return step(command, withPlainLocals(command, run), isNegated);
 }

@@ -1,7 +1,7 @@
 /** Commands as bash prints them, for `declare -f`, exported functions, `jobs` and BASH_COMMAND. */
 import { showBound, withDocumentShown } from "./bound.ts";
 import { printWord } from "./print-word.ts";
-import type { Command, Condition, List, Redirect } from "./tree.ts";
+import type { Command, Condition, For, List, Redirect } from "./tree.ts";
 
 export function printCommand(command: Command): string {
   return showBound(new Printer(false, 4).finish(command));
@@ -255,4 +255,9 @@ class Printer {
         break;
     }
   }
+}
+
+/** The start of `for` or `select` as it was written, for a trace and for BASH_COMMAND. */
+export function headingOf({ kind, name, words }: For): string {
+  return `${kind} ${name} in ${words.map(({ text }) => text).join(" ")}`;
 }

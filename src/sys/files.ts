@@ -3,6 +3,7 @@ import { passingString, pointerTo } from "./buffers.ts";
 import { Errno } from "./errno.ts";
 import { checked, declare, exclusively } from "./libc.ts";
 
+// Only this folder may import libc.ts.
 export { callsSoFar } from "./libc.ts";
 
 const openat = declare("int openat(int folder, void *path, int flags, ...)");

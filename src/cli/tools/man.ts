@@ -49,9 +49,7 @@ const REFERENCE: Readonly<Record<string, Terms>> = {
 function optionsOf({ options }: Description): string[] {
   return Object.entries(options).flatMap(([name, option]) => [
     ...(option.group ? [`.SS "${option.group}"`] : []),
-    ".TP",
-    `\\fB${line(synopsisOf(name, option))}\\fR`,
-    line(option.help),
+    ...definitions([[synopsisOf(name, option), option.help]]),
   ]);
 }
 

@@ -95,7 +95,7 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
     },
     set(context, key, value) {
       const target = resolve(context, name);
-      const isTooLow = typeof key === "number" && absoluteIndex(contentsOf(context, target), key) < 0;
+      const isTooLow = typeof key === "number" && key < 0 && absoluteIndex(contentsOf(context, target), key) < 0;
       if (!isBad(target, key) && !isTooLow) assignElement(context, target, key, stored(value));
       else context.complain(key === "" ? `\`${text}[]': not a valid identifier` : badSubscript(target, key).message);
     },

@@ -112,9 +112,7 @@ export function signedDecimal(text: string): Integer | undefined {
     const size = plainDecimal(isNegative ? text.slice(1) : text);
     return isNegative ? (size ? -size : undefined) : size;
   }
-  if (!/^-?[1-9]\d{14,18}$/.test(text)) return undefined;
-  const value = BigInt(text);
-  return BigInt.asIntN(64, value) === value ? wrap(value) : undefined;
+  return /^-?[1-9]\d{14,18}$/.test(text) ? parseDecimal(text) : undefined;
 }
 
 /** A decimal argument of a builtin: blanks around it are allowed, and it must fit in 64 bits. */
