@@ -17,6 +17,7 @@ describe.concurrent("--self-test", () => {
     needsLinux(context);
     expect(await ways("fdsh --self-test")).toMatchObject({
       "wait for a descriptor": "epoll, watched by koffi's hook into the event loop",
+      "start a program": "clone3, and calls made in the child",
       "wait for a child": "pidfd",
       "have a program ignore a signal": "calls made in the child",
       "catch a signal": expect.stringContaining("libuv for real-time signals and those not yet told"),
@@ -28,6 +29,7 @@ describe.concurrent("--self-test", () => {
   test("meets every need with POSIX alone", async () => {
     expect(await ways("FDSH_PORTABLE=1 fdsh --self-test")).toMatchObject({
       "wait for a descriptor": expect.stringMatching(/^select/),
+      "start a program": "posix_spawn",
       "wait for a child": "SIGCHLD and waitpid",
       "find a process's children": expect.stringMatching(/^the program ps/),
     });
@@ -36,9 +38,10 @@ describe.concurrent("--self-test", () => {
   test("falls back when the kernel refuses an extra", async (context) => {
     needsLinux(context);
     needs(context, "strace");
-    const calls = "pidfd_open,signalfd4,tee,memfd_create";
+    const calls = "pidfd_open,signalfd4,tee,memfd_create,clone3";
     const found = await ways(`strace -qqo /dev/null -e inject=${calls}:error=ENOSYS fdsh --self-test`);
     expect(found).toMatchObject({
+      "start a program": "posix_spawn",
       "wait for a child": "SIGCHLD and waitpid",
       "order the writes to two pipes": "the order in which they are read",
     });
@@ -93,4 +96,33 @@ test("the plain back end looks at nothing under /proc, and makes none of Linux's
     grep -Eo '^(pidfd_open|tee|splice|memfd_create|signalfd4|close_range)|O_PATH|O_TMPFILE|O_DIRECT\\b|PIPE_SZ' ours; grep -c -m1 ^pselect6 ours`;
   const { stdout, stderr } = await run("bash", script, { files: { job } });
   expect({ stdout, stderr }).toEqual({ stdout: "1\n", stderr: "" });
+});
+
+describe.concurrent("a program inherits what it does under bash", () => {
+  /** Each state comes twice, since the calls that make it are kept. */
+  const job = `show() { grep -E '^(SigBlk|Umask)' /proc/self/status; env --list-signal-handling true 2>&1; ls /proc/self/fd; pwd -P | tail -c4; }
+    for _ in 1 2; do
+      show; show 5</dev/null 200>/dev/null <&-; (cd /usr; umask 027; show)
+      trap '' USR1 RTMIN+2; show; (trap - USR1; show); trap 'echo caught' USR1; trap - RTMIN+2; show; trap - USR1
+      { show; } 3>&1 1>&2 2>&3; ./missing; echo $?; ./job; echo $?; (ulimit -n 50; show); /bin/true; echo $?
+    done 2>&1 | sed 's/.*line [0-9]*: //'`;
+  const strace = "strace -fqqo ../trace -e trace=clone3,close_range -e inject=";
+  const starts = {
+    "by clone3": "",
+    "when clone3 is refused, as in Docker": `${strace}clone3:error=ENOSYS`,
+    "when clone3 is refused only after a while": `${strace}clone3:error=ENOSYS:when=14+`,
+    "when close_range is missing": `${strace}close_range:error=ENOSYS`,
+    "under a preloaded library": "LD_PRELOAD=libm.so.6",
+  };
+  for (const [name, start] of Object.entries(starts)) {
+    test(name, async (context) => {
+      needsLinux(context);
+      needs(context, "strace");
+      const script = (shell) => `mkdir top; cp job top; cd top; ${shell} job`;
+      const expected = await run("bash", script("bash"), { files: { job } });
+      const { stdout, stderr } = await run("bash", script(`${start} fdsh`), { files: { job } });
+      expect(expected.stdout).toContain("IGNORE");
+      expect({ stdout, stderr }).toEqual({ stdout: expected.stdout, stderr: "" });
+    });
+  }
 });

@@ -58,6 +58,15 @@ export function declare<Result = number>(prototype: string): Foreign<Result> {
   };
 }
 
+/** A function that is no symbol of a library. Not for a worker: see `bindEverything`. */
+export function functionAt(address: number, result: string, parameters: string[]): Foreign<number> {
+  const bound: Foreign<number> = koffi.decode(BigInt(address), koffi.proto(result, parameters));
+  return (...args) => {
+    calls++;
+    return bound(...args);
+  };
+}
+
 export const POINTER_BYTES = 8;
 
 /** Turns libc's "-1, and see errno" into a negative error number. */

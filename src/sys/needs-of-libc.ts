@@ -14,7 +14,7 @@ import { close, duplicate, makeNonBlocking, O_CLOEXEC, Open, read, setBlocking, 
 import { formatTime } from "./format.ts";
 import { addressOfSymbol, declare, declareCall, exclusively, pointerAt, stringAt } from "./libc.ts";
 import { NEEDS_GO_BETWEEN } from "./limited-start.ts";
-import { callLoop } from "./linux/child-calls.ts";
+import { cloneStarter } from "./linux/child-calls.ts";
 import { openPeer } from "./linux/terminal-peer.ts";
 import { isUtf8Locale } from "./locale.ts";
 import { demand, type Need, orThrow, withOpen, withPipe } from "./need.ts";
@@ -208,7 +208,7 @@ export const NEEDS_OF_LIBC: readonly Need[] = [
         write(writer, Buffer.from("\n"));
         const status = await new Promise((resolve) => whenEnded(pid, (ending) => resolve(ending.status)));
         demand(status === 0, "it is not set");
-        return callLoop() ? "calls made in the child" : "prlimit";
+        return cloneStarter() ? "calls made in the child" : "prlimit";
       }),
   },
   {

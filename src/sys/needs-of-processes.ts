@@ -2,7 +2,8 @@
 
 import { type Ending, whenEnded } from "./children.ts";
 import { close, Open, open, PROCESS_FOLDER, read, write } from "./files.ts";
-import { callLoop } from "./linux/child-calls.ts";
+import { cloneStarter } from "./linux/child-calls.ts";
+import { clone3Starter } from "./linux/clone3.ts";
 import { loopDescriptor } from "./linux/libuv.ts";
 import { holdBackOptimiser, isOptimiserHeldBack, releaseOptimiser } from "./linux/optimiser.ts";
 import { demand, type Need, orThrow, withPipe } from "./need.ts";
@@ -85,7 +86,7 @@ export const NEEDS_OF_PROCESSES: readonly Need[] = [
         close(root),
       );
       demand(isRunning, "it did not get its descriptors");
-      return "posix_spawn";
+      return clone3Starter() ? "clone3, and calls made in the child" : "posix_spawn";
     },
   },
   {
@@ -103,7 +104,7 @@ export const NEEDS_OF_PROCESSES: readonly Need[] = [
       withCat({ ignoredSignals: [Signal.SIGTERM] }, async ({ pid }, echoes) => {
         sendSignal(pid, Signal.SIGTERM);
         demand(await echoes(), "the signal ended it");
-        return callLoop() ? "calls made in the child" : "ignoring it here for a moment";
+        return cloneStarter() ? "calls made in the child" : "ignoring it here for a moment";
       }),
   },
   {

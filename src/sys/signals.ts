@@ -4,7 +4,7 @@ import { checked, declare, exclusively } from "./libc.ts";
 import { canListenToRealtime, listenToRealtime, loopDescriptor } from "./linux/libuv.ts";
 import { readiness } from "./posix/poll.ts";
 import { isBun, isDeno, isNode } from "./runtime-kind.ts";
-import { isRealtime, Signal, signalName } from "./signal-names.ts";
+import { HIGHEST_SIGNAL, isRealtime, Signal, signalName } from "./signal-names.ts";
 import { C } from "./tables/processes.ts";
 import { READABLE } from "./waiter.ts";
 
@@ -97,6 +97,21 @@ function onCaught(number: number): void {
   else if (disposition === "default") sendSignal(process.pid, number);
 }
 
+let ignoredSoFar: Set<number> | undefined;
+
+/** The signals that this process ignores or has ignored. It only grows. */
+export function everIgnored(): ReadonlySet<number> {
+  if (ignoredSoFar) return ignoredSoFar;
+  ignoredSoFar = new Set();
+  const action = fixedBuffer(C["sizeof sigaction"]);
+  const handler = new Uint32Array(action.buffer, 0, 2);
+  for (let number = 1; number <= HIGHEST_SIGNAL; number++)
+    if (sigaction(number, null, pointerTo(action)) === 0 && handler[0] === SIG_IGN && handler[1] === 0)
+      ignoredSoFar.add(number);
+  // Node ignores these when it starts, and so may a library later.
+  return ignoredSoFar.add(Signal.SIGPIPE).add(Signal.SIGXFSZ);
+}
+
 /**
  * Changes what a signal does to the whole process, so it is for the program and never the library. A listener
  * is never removed: Node would drop what it has caught and not yet told, and make the signal fatal for a moment.
@@ -105,6 +120,7 @@ export function setDisposition(number: number, disposition: Disposition): void {
   if (number === Signal.SIGKILL || number === Signal.SIGSTOP || (!isNode && RUNTIMES_OWN.includes(number))) return;
   const before = dispositions.get(number);
   dispositions.set(number, disposition);
+  if (disposition === "ignore") ignoredSoFar?.add(number);
   if (before === undefined && !isNode) firstActions.set(number, actionOf(number));
   if (typeof disposition === "string") signalCall(number, disposition === "ignore" ? SIG_IGN : SIG_DFL);
   else if (!nodeActions.has(number)) {
@@ -143,14 +159,16 @@ export function whileIgnoring<T>(numbers: readonly number[], call: () => T): T {
   });
 }
 
-/** For this thread alone. Another one takes what comes meanwhile. */
+let masks: { readonly all: Buffer; readonly before: Buffer } | undefined;
+
+/** For this thread alone. Another one takes what comes meanwhile. It cannot be nested. */
 export function withAllBlocked<T>(call: () => T): T {
-  const before = Buffer.alloc(C["sizeof sigset_t"]);
-  setSignalMask(SIG_SETMASK, Buffer.alloc(before.length, 0xff), before);
+  masks ??= { all: fixedBuffer(C["sizeof sigset_t"]).fill(0xff), before: fixedBuffer(C["sizeof sigset_t"]) };
+  setSignalMask(SIG_SETMASK, pointerTo(masks.all), pointerTo(masks.before));
   try {
     return call();
   } finally {
-    setSignalMask(SIG_SETMASK, before, null);
+    setSignalMask(SIG_SETMASK, pointerTo(masks.before), null);
   }
 }
 

@@ -4,10 +4,11 @@ import { Errno } from "./errno.ts";
 import { canSetFolder, fileActions, highestOf, planCopies } from "./file-actions.ts";
 import { close, duplicateTo, moveProcessTo, PROCESS_FOLDER, setCloseOnExec, withUmask } from "./files.ts";
 import { noteHolder } from "./holders.ts";
-import { checked, cString, declare } from "./libc.ts";
+import { checked, cString, declare, exclusively } from "./libc.ts";
 import { startLimited } from "./limited-start.ts";
-import { callLoop } from "./linux/child-calls.ts";
-import { spawnApart } from "./linux/spawn-apart.ts";
+import { cloneStarter } from "./linux/child-calls.ts";
+import { clone3Starter, giveUpClone3 } from "./linux/clone3.ts";
+import { spawnApart, spawnBriefly } from "./linux/spawn-apart.ts";
 import { checkAllowed } from "./permission.ts";
 import { whileInFolder } from "./posix/borrowed-folder.ts";
 import { type Limits, processLimit, Resource, setLimit } from "./resources.ts";
@@ -104,11 +105,18 @@ export function spawn(launch: Launch): number {
 function spawnExactly(launch: Launch): number {
   const spares: number[] = [];
   try {
+    const brief = launch.limits.size === 0 ? clone3Starter() : undefined;
+    if (brief) {
+      // It must not inherit what a worker has borrowed.
+      const pid = exclusively(() => spawnBriefly(brief, launch, spares));
+      if (pid !== -Errno.ENOSYS) return pid;
+      giveUpClone3();
+    }
     const ignored = notYetIgnored(launch.ignoredSignals);
     const lacksFolder = launch.folder !== PROCESS_FOLDER && !canSetFolder();
     const isBeyondSpawn = ignored.length > 0 || launch.limits.size > 0 || launch.signalAtThreadEnd || lacksFolder;
-    const code = isBeyondSpawn ? callLoop() : undefined;
-    if (code) return spawnApart(code, launch, spares);
+    const starter = isBeyondSpawn ? cloneStarter() : undefined;
+    if (starter) return spawnApart(starter, launch, spares);
     const actions = fileActions(launch.descriptors, lacksFolder ? PROCESS_FOLDER : launch.folder, spares);
     if (typeof actions === "number") return actions;
     const attributes = attributesFor(launch);

@@ -5,11 +5,12 @@ import { describe, expect, test } from "vitest";
 import { ASSEMBLED } from "../../src/route/stages/plain-lines.ts";
 import { NOTE_DESCRIPTOR } from "../../src/sys/linux/caught-notices.ts";
 import { CALL_LOOP } from "../../src/sys/linux/child-calls.ts";
+import { CLONE3 } from "../../src/sys/linux/clone3.ts";
 import { TABLE } from "../../src/sys/tables/processes.ts";
 import { needs, ROOT } from "../support/machine.ts";
 import { Room } from "../support/room.ts";
 
-describe.for(Object.entries({ CALL_LOOP, NOTE_DESCRIPTOR }))("the machine code of %s", ([, listing]) => {
+describe.for(Object.entries({ CALL_LOOP, CLONE3, NOTE_DESCRIPTOR }))("the machine code of %s", ([, listing]) => {
   test.for([
     ["x64", "x86_64-linux-gnu"],
     ["arm64", "aarch64-linux-gnu"],

@@ -4,7 +4,7 @@
  * child runs a loop of a dozen instructions, which knows nothing but the layout of the list.
  */
 import { reap } from "../children.ts";
-import { Errno, isRefusal } from "../errno.ts";
+import { Errno } from "../errno.ts";
 import { addressOfSymbol, checked, declare, koffi, libcHas } from "../libc.ts";
 import { Signal } from "../signal-names.ts";
 import { withAllBlocked } from "../signals.ts";
@@ -12,10 +12,10 @@ import { mayUseLinux } from "../system.ts";
 import { C } from "../tables/processes.ts";
 import { loadCode, type MachineCode, PAGE_BYTES } from "./machine-code.ts";
 
-const clone = declare("int clone(intptr_t run, intptr_t stack, int flags, void *argument, ...)");
+const clone = declare("int clone(intptr_t run, intptr_t stack, int flags, intptr_t argument, ...)");
 
 /** In 32-bit words: a function, three arguments, the result that ends the list, and a mark for the call that gave it. */
-const [ENTRY_WORDS, ENDING_RESULT, MARK] = [12, 8, 10];
+const [ENTRY_WORDS, FIRST_ARGUMENT, ENDING_RESULT, MARK] = [12, 2, 8, 10];
 
 export const CALL_LOOP: MachineCode = {
   x64: [
@@ -63,10 +63,16 @@ function addressOf(name: string): number {
 
 type Argument = number | ArrayBufferView;
 
+/** Makes a child that shares this process's memory and runs the list at that address. Gives its pid, or an error. */
+export type ChildStarter = (list: number) => number;
+
+const addressIn = (memory: ArrayBufferView): number => Number(koffi.address(memory));
+
 export class ChildCalls {
   private readonly words: number[] = [];
   /** The collector cannot see the addresses in `words`. */
   private readonly held: ArrayBufferView[] = [];
+  private list: { readonly words: Int32Array; readonly address: number } | undefined;
 
   /** If it gives -1, the rest is not done. */
   must(name: string, ...args: Argument[]): void {
@@ -81,53 +87,74 @@ export class ChildCalls {
     const entry = this.words.length;
     for (const value of [addressOf(name), ...args]) {
       if (typeof value !== "number") this.held.push(value);
-      const number = typeof value === "number" ? value : Number(koffi.address(value));
+      const number = typeof value === "number" ? value : addressIn(value);
       this.words.push(number % 2 ** 32, Math.floor(number / 2 ** 32));
     }
     while (this.words.length < entry + ENTRY_WORDS) this.words.push(0);
     this.words[entry + ENDING_RESULT] = endingResult;
   }
 
-  /** Returns once the child has become a program, with its pid, or has ended, with the error of its last call. */
-  run(code: number): number {
-    const list = Int32Array.from(this.words);
-    // The child starts with this process's handlers, which must not run there.
+  /**
+   * Returns once the child has become a program, with its pid, or has ended, with the error of its last call.
+   * The list can be run again, but not added to. `lastArguments` are addresses for its last call.
+   */
+  run(start: ChildStarter, ...lastArguments: number[]): number {
+    if (!this.list) {
+      const words = new Int32Array(new ArrayBuffer(this.words.length * Int32Array.BYTES_PER_ELEMENT));
+      words.set(this.words);
+      this.list = { words, address: addressIn(words) };
+    }
+    const { words, address } = this.list;
+    for (let at = 0, word = words.length - ENTRY_WORDS + FIRST_ARGUMENT; at < lastArguments.length; at++) {
+      words[word++] = lastArguments[at] % 2 ** 32;
+      words[word++] = lastArguments[at] / 2 ** 32;
+    }
+    // No signal may reach the child before the list has said what becomes of it.
     let error = 0;
     const pid = withAllBlocked(() => {
-      const result = checked(clone(code, code + 2 * PAGE_BYTES, C.CLONE_VM | C.CLONE_VFORK | Signal.SIGCHLD, list));
+      const result = start(address);
       // The child has used this thread's `errno`.
       error = koffi.errno();
       return result;
     });
-    if (pid < 0 || !list.some((word, at) => at % ENTRY_WORDS === MARK && word !== 0)) return pid;
-    reap(pid, true);
-    return -error;
+    for (let mark = MARK; pid > 0 && mark < words.length; mark += ENTRY_WORDS) {
+      if (words[mark] === 0) continue;
+      words[mark] = 0;
+      reap(pid, true);
+      return -error;
+    }
+    return pid;
   }
 }
 
-const UNAVAILABLE = 0;
 let loop: number | undefined;
 
-/** The page after the code is the child's stack. */
-function loadLoop(): number {
-  return (mayUseLinux && libcHas("clone") && loadCode(CALL_LOOP, PAGE_BYTES)) || UNAVAILABLE;
+/** The address of the loop, or 0 where code cannot be loaded. The page after it is the child's stack. */
+export function loopAddress(): number {
+  loop ??= (mayUseLinux && loadCode(CALL_LOOP, PAGE_BYTES)) || 0;
+  return loop;
 }
 
-/** An emulator may give the child a memory of its own, where its errors would not be seen. */
-function tryOut(code: number): number | undefined {
-  const trial = new ChildCalls();
+/**
+ * Whether the calls succeed in a child and its errors are seen here, which an emulator may prevent by giving it a
+ * memory of its own. Nothing if no child can be made just now.
+ */
+export function tryOut(start: ChildStarter, trial = new ChildCalls()): boolean | undefined {
   trial.must("close", -1);
-  const result = trial.run(code);
+  const result = trial.run(start);
   if (result > 0) reap(result, true);
-  if (result === -Errno.EBADF) return code;
-  return result > 0 || isRefusal(result) ? UNAVAILABLE : undefined;
+  if (result === -Errno.EBADF) return true;
+  return result === -Errno.EAGAIN || result === -Errno.ENOMEM ? undefined : false;
 }
 
-/** What `run` needs, or nothing where code cannot be loaded or a child cannot share memory. */
-export function callLoop(): number | undefined {
-  if (loop === undefined) {
-    const code = loadLoop();
-    loop = code && tryOut(code);
-  }
-  return loop || undefined;
+/** The child starts with this process's handlers, which the list must take away before it lets signals in. */
+const startByClone: ChildStarter = (list) =>
+  checked(clone(loopAddress(), loopAddress() + 2 * PAGE_BYTES, C.CLONE_VM | C.CLONE_VFORK | Signal.SIGCHLD, list));
+
+let canClone: boolean | undefined;
+
+/** Nothing where code cannot be loaded or a child cannot share memory. */
+export function cloneStarter(): ChildStarter | undefined {
+  canClone ??= loopAddress() !== 0 && libcHas("clone") && tryOut(startByClone);
+  return canClone ? startByClone : undefined;
 }
