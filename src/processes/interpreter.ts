@@ -1,19 +1,19 @@
 /** Whether running a file comes to running this same fdsh. */
 import { fromText } from "../base/bytes.ts";
 import { kernelPath } from "../descriptors/place.ts";
-import { environmentOf } from "../shell/environment.ts";
+import { areEqual, environmentOf } from "../shell/environment.ts";
 import type { FdshCall } from "../shell/host.ts";
 import { isExecutable, searchProgram } from "../shell/lookup.ts";
 import type { Shell } from "../shell/shell.ts";
 import { close, Open, open, PROCESS_FOLDER, read } from "../sys/files.ts";
-import { metadataOf } from "../sys/metadata.ts";
+import { metadataOf, type Version, versionOf } from "../sys/metadata.ts";
 
 const MOST_REMEMBERED = 512;
 /** Options for `env -S` that it would do more with than split. */
 const NEEDS_ENV = /['"\\$#]/;
 
-/** Files, each as it was at one time, that have no `#!` line. */
-const binaries = new Set<string>();
+/** The files that were last seen at these paths, if they had no `#!` line. */
+const binaries = new Map<string, Version>();
 let ownIdentity: string | undefined;
 
 export const lastPart = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
@@ -60,15 +60,14 @@ export function fdshCallFor(
 ): FdshCall | undefined {
   const processName = lastPart(path);
   if (isOwnProgram(shell, path)) return { executable: path, processName, argv };
-  const file = metadataOf(shell.folder.fd, kernelPath(shell, path));
-  if (file?.kind !== "file") return undefined;
-  if (isFdsh(shell, path, file.identity)) return { executable: path, processName, argv };
-  const version = `${file.identity} ${file.modifiedNs} ${file.size}`;
-  if (binaries.has(version)) return undefined;
+  const version = versionOf(shell.folder.fd, kernelPath(shell, path));
+  if (!version || areEqual(version, binaries.get(path) ?? [])) return undefined;
+  if (isFdsh(shell, path, metadataOf(shell.folder.fd, kernelPath(shell, path))?.identity))
+    return { executable: path, processName, argv };
   const line = interpreterIn(firstBytes(shell, path));
   if (line.length === 0) {
     if (binaries.size >= MOST_REMEMBERED) binaries.clear();
-    binaries.add(version);
+    binaries.set(path, version);
     return undefined;
   }
   const [interpreter, argument] = line;

@@ -43,7 +43,7 @@ export function environmentOf(shell: Shell): string[] {
   return entriesOf(exports).concat(foreignEntries(shell, exports));
 }
 
-export function areEqual(a: readonly string[], b: readonly string[]): boolean {
+export function areEqual<T>(a: readonly T[], b: readonly T[]): boolean {
   if (a === b) return true;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return a.length === b.length;

@@ -106,6 +106,18 @@ export function isPathOf(path: string, folder: number): boolean {
   return inodeLow === recordedInode(0) && inodeHigh === recordedInode(1) && device === record.device();
 }
 
+/** A file as it was at one time, in a form that is quick to take and to compare. */
+export type Version = readonly number[];
+
+/** Nothing unless it is a plain file. */
+export function versionOf(folder: number, path: string): Version | undefined {
+  if (fill(folder, path, 0) < 0 || recordedKind() !== "file") return undefined;
+  const { words, size, modified, nanoseconds } = record;
+  const seconds = words[modified >> 2];
+  const fraction = words[(modified + nanoseconds) >> 2];
+  return [recordedInode(0), recordedInode(1), record.device(), words[size >> 2], seconds, fraction];
+}
+
 export function metadataOfDescriptor(fd: number): Metadata | undefined {
   return fill(fd, undefined, 0) < 0 ? undefined : recorded();
 }
