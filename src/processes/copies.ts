@@ -7,6 +7,7 @@ import type { Shell } from "../shell/shell.ts";
 import { ignoredSignals } from "../shell/signals.ts";
 import { type Snapshot, takeSnapshot } from "../shell/snapshot.ts";
 import type { Command } from "../syntax/tree.ts";
+import { fixedBuffer } from "../sys/buffers.ts";
 import { describeErrno } from "../sys/errno.ts";
 import { close, memoryFile, read } from "../sys/files.ts";
 import { READABLE, whenReady } from "../sys/readiness.ts";
@@ -71,9 +72,11 @@ export function spawnCopy(shell: Shell, command: Command): number {
   return pid;
 }
 
+let piece: Buffer | undefined;
+
 /** Reads what another fdsh has sent, and closes it. Not by `node:fs`, which in Deno knows only the descriptors that it has opened. */
 export function takeSent(fd: number): string {
-  const piece = Buffer.allocUnsafe(65536);
+  piece ??= fixedBuffer(65536);
   let text = "";
   let count = read(fd, piece);
   for (; count > 0; count = read(fd, piece)) text += piece.toString("latin1", 0, count);

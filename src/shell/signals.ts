@@ -73,7 +73,8 @@ export function hearKeyboard(subshell: Shell): void {
 }
 
 export function ignoredSignals({ traps: { actions }, facts: { ignoredAtStart } }: Shell): number[] {
-  if (!actions.includes("")) return [...ignoredAtStart];
-  const isIgnored = (signal: number): boolean => actions[signal] === "" || ignoredAtStart.includes(signal);
-  return [...actions.keys()].filter((signal) => signal > 0 && signal <= HIGHEST_SIGNAL && isIgnored(signal));
+  const ignored = [...ignoredAtStart];
+  for (let at = actions.indexOf("", 1); at > 0 && at <= HIGHEST_SIGNAL; at = actions.indexOf("", at + 1))
+    if (!ignored.includes(at)) ignored.push(at);
+  return ignoredAtStart.length > 0 ? ignored.sort((a, b) => a - b) : ignored;
 }

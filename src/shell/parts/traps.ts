@@ -56,10 +56,9 @@ export class Traps {
 
   forSubshell(options: Options): Traps {
     const { actions } = this;
-    const kept =
-      actions === NO_TRAPS
-        ? NO_TRAPS
-        : actions.map((action, signal) => (action === "" || isInherited(options, signal) ? action : undefined));
+    const kept = this.hasActions
+      ? actions.map((action, signal) => (action === "" || isInherited(options, signal) ? action : undefined))
+      : actions;
     return new Traps(kept, this.listed ?? actions, this.running, this.statusBefore);
   }
 
