@@ -9,6 +9,7 @@ import { PARCEL_SLOT, REPORT_SLOT, type Report, type Request, type Setting } fro
 import { afterSignalsAreSeen, mayHaveUnseenSignal } from "../processes/unseen-signals.ts";
 import type { Run } from "../shell/flow.ts";
 import { openFolder } from "../shell/folders.ts";
+import { withAction } from "../shell/parts/traps.ts";
 import { Shell } from "../shell/shell.ts";
 import { deliver, dropSignal } from "../shell/signals.ts";
 import { restoreSnapshot } from "../shell/snapshot.ts";
@@ -158,7 +159,7 @@ export function servePooledJobs(root: Shell, { ignoredSignals, processName, comm
   // It must not keep the folder of its first job from being unmounted.
   const top = openFolder(PROCESS_FOLDER, "/");
   if (typeof top !== "number") root.folder = top;
-  for (const signal of ignoredSignals) root.traps.actions = root.traps.actions.with(signal, "");
+  root.traps.actions = withAction(root.traps.actions, ignoredSignals, "");
   takeOverSignals(root);
   return new JobRunner(root).serve();
 }

@@ -5,6 +5,7 @@ import type { Origin } from "../invocation/start-shell.ts";
 import { firstBytes, interpreterIn, lastPart } from "../processes/interpreter.ts";
 import { takeHeritage } from "../processes/nested.ts";
 import { restoreLimits } from "../shell/parts/limits.ts";
+import { withAction } from "../shell/parts/traps.ts";
 import type { Shell } from "../shell/shell.ts";
 import { setCloseOnExec } from "../sys/files.ts";
 import { inheritedDescriptors, wasHangupIgnored } from "../sys/inheritance.ts";
@@ -40,7 +41,7 @@ function showAs(shell: Shell, processName: string, commandLine: readonly string[
 /** A tool has its own use for Ctrl-C, even in a job. */
 function keepIgnoring(shell: Shell, signals: readonly number[], isTool: boolean): void {
   const ignoredAtStart = signals.filter((signal) => !isTool || (signal !== Signal.SIGINT && signal !== Signal.SIGQUIT));
-  for (const signal of ignoredAtStart) shell.traps.actions = shell.traps.actions.with(signal, "");
+  shell.traps.actions = withAction(shell.traps.actions, ignoredAtStart, "");
   shell.update({ ignoredAtStart });
 }
 

@@ -1,5 +1,6 @@
 /** How the process treats each signal, so that the traps of its shell are obeyed. */
 
+import { withAction } from "../shell/parts/traps.ts";
 import type { Shell } from "../shell/shell.ts";
 import { deliver, ignoredSignals, shrugsOff } from "../shell/signals.ts";
 import { HIGHEST_SIGNAL, Signal } from "../sys/signal-names.ts";
@@ -69,6 +70,6 @@ export function setTrap(shell: Shell, signal: number, action: string | undefined
   if (ignoredAtStart.includes(signal) && !(signal === SIGINT && action === undefined)) return;
   if (ignoredAsJob.includes(signal)) shell.update({ ignoredAsJob: ignoredAsJob.filter((other) => other !== signal) });
   if (shell.traps.actions[signal] === action) return;
-  shell.traps.actions = shell.traps.actions.with(signal, action);
+  shell.traps.actions = withAction(shell.traps.actions, [signal], action);
   if (signal <= HIGHEST_SIGNAL) applyTrap(shell, signal);
 }

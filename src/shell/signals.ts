@@ -3,6 +3,7 @@
 import { Interrupted } from "../descriptors/waiting.ts";
 import { HIGHEST_SIGNAL, isFatalByDefault, Signal } from "../sys/signal-names.ts";
 import { exitWith } from "./flow.ts";
+import { withAction } from "./parts/traps.ts";
 import type { Shell } from "./shell.ts";
 
 const { SIGINT, SIGQUIT } = Signal;
@@ -59,16 +60,16 @@ export function stopIfKilled(shell: Shell): void {
 /** A job does not hear the keyboard. */
 export function ignoreKeyboard(job: Shell): void {
   const added = [SIGINT, SIGQUIT].filter((signal) => job.traps.actions[signal] !== "");
-  for (const signal of added) job.traps.actions = job.traps.actions.with(signal, "");
+  job.traps.actions = withAction(job.traps.actions, added, "");
   // `trap` lists neither, except SIGINT in a compound command.
-  if (job.role.stage?.kind !== "simple") job.traps.listed = job.traps.listed?.with(SIGINT, "");
+  if (job.role.stage?.kind !== "simple") job.traps.listed &&= withAction(job.traps.listed, [SIGINT], "");
   job.update({ ignoredAsJob: [...job.facts.ignoredAsJob, ...added] });
 }
 
 /** A tool's command does, as it would if another shell had started the tool. */
 export function hearKeyboard(subshell: Shell): void {
   const { ignoredAsJob } = subshell.facts;
-  for (const signal of ignoredAsJob) subshell.traps.actions = subshell.traps.actions.with(signal, undefined);
+  subshell.traps.actions = withAction(subshell.traps.actions, ignoredAsJob, undefined);
   if (ignoredAsJob.length > 0) subshell.update({ ignoredAsJob: [] });
 }
 

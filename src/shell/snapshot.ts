@@ -2,6 +2,7 @@
 
 import { restoreVariables, saveVariables } from "../state/saving.ts";
 import { Calls } from "./parts/calls.ts";
+import { restoreFacts, saveFacts } from "./parts/facts.ts";
 import { restoreLimits, saveLimits } from "./parts/limits.ts";
 import { Progress } from "./parts/progress.ts";
 import { restoreSlots, saveSlots } from "./parts/slots.ts";
@@ -11,11 +12,11 @@ import type { Shell, State } from "./shell.ts";
 
 export type Snapshot = ReturnType<typeof takeSnapshot>;
 
-/** The large parts of a state that has been sent, which the next snapshot to the same process need not repeat. */
-export type Base = Pick<State, "variables" | "definitions" | "options">;
+/** The parts of a state that has been sent, which the next snapshot to the same process need not repeat. */
+export type Base = Pick<State, "variables" | "definitions" | "facts" | "options">;
 
-export function asBase({ variables, definitions, options }: Shell): Base {
-  return { variables: variables.fork(() => {}, true), definitions: definitions.copy(), options };
+export function asBase({ variables, definitions, facts, options }: Shell): Base {
+  return { variables: variables.fork(() => {}, true), definitions: definitions.copy(), facts, options };
 }
 
 /** The type refuses a snapshot that lacks a part. */
@@ -26,7 +27,7 @@ export function takeSnapshot(shell: Shell, base?: Base) {
     calls: shell.calls.save(),
     progress: shell.progress.save(),
     traps: shell.traps.save(),
-    facts: shell.facts,
+    facts: saveFacts(shell.facts, base?.facts),
     options: shell.options === base?.options ? undefined : shell.options,
     limits: saveLimits(shell.limits),
     slots: saveSlots(shell.slots, shell.table),
@@ -41,7 +42,7 @@ export function restoreSnapshot(shell: Shell, saved: Snapshot): void {
     calls: Calls.restore(saved.calls),
     progress: new Progress(saved.progress),
     traps: Traps.restore(saved.traps),
-    facts: saved.facts,
+    facts: restoreFacts(shell.facts, saved.facts),
     options: saved.options ?? shell.options,
     limits: restoreLimits(saved.limits),
     slots: restoreSlots(saved.slots, shell.table),

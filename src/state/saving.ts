@@ -41,8 +41,7 @@ export function saveVariables(variables: Variables, base?: Variables): SavedVari
 
 /** Into an empty store, or one that is like the base. */
 export function restoreVariables(variables: Variables, { all, outdated, depth, functionDepth }: SavedVariables): void {
-  for (const name of outdated.map(nameOf))
-    for (let old = variables.get(name); old; old = variables.get(name)) variables.remove(name, old.depth);
+  for (const name of outdated) variables.discard(nameOf(name));
   variables.depth = depth;
   variables.functionDepth = functionDepth;
   for (const [name, scope, flags, value] of all) {

@@ -128,6 +128,11 @@ export class Variables {
     this.changed(name);
   }
 
+  /** Takes away the variables of every scope, and tells nobody. For when what depends on them is replaced too. */
+  discard(name: Name): void {
+    this.link(name, undefined, undefined);
+  }
+
   /** To be called after a variable from `edit` or `bind` has been changed. */
   changed(name: Name): void {
     if (name.watched) this.onChange(name);

@@ -144,6 +144,7 @@ export function openUnlinked(folder: number, inFolder: string): number {
 
 function openAnonymous(): number {
   let fd = mayUseLinux ? openInMemory() : -Errno.ENOSYS;
+  if (fd >= 0) return fd;
   // What it holds may be secret, so a folder in memory comes first.
   for (const folder of ["/dev/shm", fromText(process.env.TMPDIR || "/tmp"), "/var/tmp", "/tmp"])
     if (fd < 0 && !isShortage(fd)) fd = asOwnBusiness(() => openUnlinked(PROCESS_FOLDER, folder));

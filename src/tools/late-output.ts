@@ -11,7 +11,7 @@ import { LOGS, ROUTE_OPTIONS } from "../route/options.ts";
 import type { Routing } from "../route/routing.ts";
 import { SLOT_OF, type Stream } from "../route/sink.ts";
 import { closeSource, type Reader } from "../route/sources/source.ts";
-import { NO_TRAPS } from "../shell/parts/traps.ts";
+import { NO_TRAPS, withAction } from "../shell/parts/traps.ts";
 import type { Shell } from "../shell/shell.ts";
 import { DEFAULT_OPTIONS } from "../state/options.ts";
 import { parseWhole } from "../syntax/reader.ts";
@@ -106,7 +106,7 @@ export class LateOutput {
     if (this.readers.length === 0) return;
     const logger = run.shell.fork();
     logger.options = DEFAULT_OPTIONS;
-    logger.traps.actions = IGNORED_BY_LOGGER.reduce((actions, signal) => actions.with(signal, ""), NO_TRAPS);
+    logger.traps.actions = withAction(NO_TRAPS, IGNORED_BY_LOGGER, "");
     keepOnly(logger, OUTPUTS);
     for (const fd of OUTPUTS)
       if (!mayHold(fd) || (run.options.quiet && status === 0)) logger.table.set(fd, openNothing());

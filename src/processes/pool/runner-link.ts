@@ -22,7 +22,7 @@ const reportBytes = Buffer.allocUnsafe(4096);
 export const runners = new Set<RunnerLink>();
 
 /** What a job has from its runner's process, and so must have in common with the others there. */
-export const traitsOf = (job: Shell): string => `${ignoredSignals(job)} ${job.lacksTerminal}`;
+export const traitsOf = (job: Shell): string => `${ignoredSignals(job).join()} ${job.lacksTerminal}`;
 
 export class RunnerLink {
   /** How to tell of each job's end. */

@@ -1,4 +1,4 @@
-/** Plain data that seldom changes. It is shared until it is replaced, and sent as it is. */
+/** Plain data that seldom changes. It is shared until it is replaced. */
 export const INITIAL_FACTS = {
   /** `$$`. */
   pid: 0,
@@ -41,3 +41,19 @@ export const INITIAL_FACTS = {
 };
 
 export type Facts = Readonly<typeof INITIAL_FACTS>;
+
+/** Null stands for undefined, which JSON would leave out. */
+type SavedFacts = readonly (readonly [name: keyof Facts, value: unknown])[];
+
+const NAMES = Object.keys(INITIAL_FACTS) as (keyof Facts)[];
+
+/** Only those that differ from the base's. */
+export function saveFacts(facts: Facts, base: Facts = INITIAL_FACTS): SavedFacts {
+  return NAMES.filter((name) => facts[name] !== base[name]).map((name) => [name, facts[name] ?? null]);
+}
+
+export function restoreFacts(base: Facts, saved: SavedFacts): Facts {
+  const facts: Record<keyof Facts, unknown> = { ...base };
+  for (const [name, value] of saved) facts[name] = value ?? undefined;
+  return facts as Facts;
+}

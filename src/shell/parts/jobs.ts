@@ -44,8 +44,12 @@ export class Job {
 
   /** Undefined while it runs. */
   get status(): number | undefined {
-    const statuses = this.processes.flatMap(({ ending }) => (ending ? [ending.status] : []));
-    return statuses.length < this.processes.length ? undefined : statusOfStages(statuses, this.pipefail);
+    const statuses: number[] = [];
+    for (const { ending } of this.processes) {
+      if (!ending) return undefined;
+      statuses.push(ending.status);
+    }
+    return statusOfStages(statuses, this.pipefail);
   }
 }
 

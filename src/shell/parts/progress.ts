@@ -32,7 +32,9 @@ export class Progress {
 
   /** Another process is sent its command apart, and has no loop round it to leave. */
   save(): SavedProgress {
-    const { command: _, ...plain } = this;
-    return { ...plain, loopDepth: 0 };
+    const saved = new Progress(this);
+    saved.command = undefined;
+    saved.loopDepth = 0;
+    return saved;
   }
 }

@@ -12,19 +12,28 @@ export const ON_RETURN = HIGHEST_SIGNAL + 3;
 export const NO_TRAPS: Actions = new Array(ON_RETURN + 1).fill(undefined);
 const NONE: readonly number[] = [];
 
-/** By signal number, and only those that are set. */
-type SavedActions = Readonly<Record<number, string | undefined>>;
+/** A copy in which these signals have this action. `Array.with` is far slower on Node 20. */
+export function withAction(actions: Actions, signals: readonly number[], action: string | undefined): Actions {
+  if (signals.length === 0) return actions;
+  const changed = actions.slice();
+  for (const signal of signals) changed[signal] = action;
+  return changed;
+}
+
+/** Only those that are set. */
+type SavedActions = readonly (readonly [signal: number, action: string])[];
 
 function saveActions(actions: Actions): SavedActions {
-  const saved: Record<number, string | undefined> = {};
-  if (actions !== NO_TRAPS)
-    for (let signal = 0; signal < actions.length; signal++)
-      if (actions[signal] !== undefined) saved[signal] = actions[signal];
+  const saved: [number, string][] = [];
+  for (let signal = 0; actions !== NO_TRAPS && signal < actions.length; signal++) {
+    const action = actions[signal];
+    if (action !== undefined) saved.push([signal, action]);
+  }
   return saved;
 }
 
 const restoreActions = (saved: SavedActions): Actions =>
-  Object.keys(saved).length > 0 ? Object.assign([...NO_TRAPS], saved) : NO_TRAPS;
+  saved.reduce((actions, entry) => withAction(actions, [entry[0]], entry[1]), NO_TRAPS);
 
 export interface SavedTraps {
   readonly actions: SavedActions;
