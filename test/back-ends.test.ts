@@ -126,3 +126,34 @@ describe.concurrent("a program inherits what it does under bash", () => {
     });
   }
 });
+
+describe.concurrent("under a library that wraps execve", () => {
+  /** It takes as much stack as a logger with a few large buffers does. */
+  const files = {
+    "wrap.c": `#define _GNU_SOURCE
+      #include <dlfcn.h>
+      #include <string.h>
+      int execve(const char *path, char *const *argv, char *const *envp) {
+        char line[200000];
+        memset(line, 0, sizeof line);
+        return ((typeof(&execve))dlsym(RTLD_NEXT, "execve"))(path, argv, envp);
+      }`,
+  };
+  const build = "gcc -shared -fPIC -o wrap.so wrap.c";
+
+  test("a program with limits starts", async (context) => {
+    needsLinux(context);
+    needs(context, "gcc");
+    const script = `${build}; LD_PRELOAD=$PWD/wrap.so fdsh -c 'ulimit -n 99; sh -c "ulimit -n"; echo $?'`;
+    expect(await run("bash", script, { files })).toMatchObject({ stdout: "99\n0\n", stderr: "" });
+  });
+
+  test("that the system preloads, posix_spawn is used", async (context) => {
+    needsLinux(context);
+    needs(context, "gcc");
+    const mount = "mount -t overlay etc -o lowerdir=$PWD/etc:/etc /etc";
+    if ((await run("bash", `mkdir etc; unshare -Urm ${mount}`)).status !== 0) context.skip("needs mounts of its own");
+    const script = `${build}; mkdir etc; echo $PWD/wrap.so >etc/ld.so.preload; unshare -Urm sh -c "${mount} && fdsh --self-test"`;
+    expect(await ways(script, files)).toMatchObject({ "start a program": "posix_spawn" });
+  });
+});

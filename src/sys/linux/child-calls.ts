@@ -127,11 +127,14 @@ export class ChildCalls {
   }
 }
 
+/** A preloaded library's `execve` runs on it too. Only what is touched takes memory. */
+export const STACK_BYTES = 1 << 20;
+
 let loop: number | undefined;
 
-/** The address of the loop, or 0 where code cannot be loaded. The page after it is the child's stack. */
+/** The address of the loop, or 0 where code cannot be loaded. The child's stack follows its page. */
 export function loopAddress(): number {
-  loop ??= (mayUseLinux && loadCode(CALL_LOOP, PAGE_BYTES)) || 0;
+  loop ??= (mayUseLinux && loadCode(CALL_LOOP, STACK_BYTES)) || 0;
   return loop;
 }
 
@@ -148,8 +151,10 @@ export function tryOut(start: ChildStarter, trial = new ChildCalls()): boolean |
 }
 
 /** The child starts with this process's handlers, which the list must take away before it lets signals in. */
-const startByClone: ChildStarter = (list) =>
-  checked(clone(loopAddress(), loopAddress() + 2 * PAGE_BYTES, C.CLONE_VM | C.CLONE_VFORK | Signal.SIGCHLD, list));
+const startByClone: ChildStarter = (list) => {
+  const stackTop = loopAddress() + PAGE_BYTES + STACK_BYTES;
+  return checked(clone(loopAddress(), stackTop, C.CLONE_VM | C.CLONE_VFORK | Signal.SIGCHLD, list));
+};
 
 let canClone: boolean | undefined;
 

@@ -3,12 +3,14 @@
  * a stack each time, which is a seventh of the time that a small program takes. libc offers no `clone3`.
  */
 import { fixedBuffer, pointerTo } from "../buffers.ts";
+import { PROCESS_FOLDER } from "../files.ts";
 import { functionAt, libcHas } from "../libc.ts";
+import { kindOrError } from "../metadata.ts";
 import { Signal } from "../signal-names.ts";
 import { mayUseLinux } from "../system.ts";
 import { C } from "../tables/processes.ts";
 import { isMainThread } from "../threads.ts";
-import { ChildCalls, type ChildStarter, loopAddress, tryOut } from "./child-calls.ts";
+import { ChildCalls, type ChildStarter, loopAddress, STACK_BYTES, tryOut } from "./child-calls.ts";
 import { loadCode, type MachineCode, PAGE_BYTES } from "./machine-code.ts";
 
 /** It is given the two arguments of `clone3`, then a list of calls, and the loop that is to run it in the child. */
@@ -41,16 +43,19 @@ export const CLONE3: MachineCode = {
 const CLONE_CLEAR_SIGHAND = 2 ** 32;
 export const LAST_DESCRIPTOR = 2 ** 32 - 1;
 
+const mayHavePreloads = (): boolean =>
+  Boolean(process.env.LD_PRELOAD) || kindOrError(PROCESS_FOLDER, "/etc/ld.so.preload") === "file";
+
 function load(): ChildStarter | undefined {
   // A preloaded library may count on seeing `posix_spawn`. A worker may not bind a function late.
-  if (process.env.LD_PRELOAD || !isMainThread() || !libcHas("close_range")) return undefined;
+  if (mayHavePreloads() || !isMainThread() || !libcHas("close_range")) return undefined;
   const loop = loopAddress();
   const code = loop && loadCode(CLONE3, 0);
   if (!code) return undefined;
   const call = functionAt(code, "int", ["void *", "size_t", "intptr_t", "intptr_t"]);
   // `struct clone_args` as it first was: flags, pidfd, child_tid, parent_tid, exit_signal, stack, stack_size, tls.
   const flags = C.CLONE_VM + C.CLONE_VFORK + CLONE_CLEAR_SIGHAND;
-  const fields = [flags, 0, 0, 0, Signal.SIGCHLD, loop + PAGE_BYTES, PAGE_BYTES, 0];
+  const fields = [flags, 0, 0, 0, Signal.SIGCHLD, loop + PAGE_BYTES, STACK_BYTES, 0];
   const settings = fixedBuffer(fields.length * BigUint64Array.BYTES_PER_ELEMENT);
   new BigUint64Array(settings.buffer).set(fields.map(BigInt));
   return (list) => call(pointerTo(settings), settings.length, list, loop);
