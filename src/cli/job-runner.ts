@@ -110,6 +110,7 @@ class JobRunner {
     shell.traps = model.traps;
     model.table.clear();
     shell.role.pid = pid;
+    shell.role.wasSent = true;
     const lifeline = files.slice(request.slots.length);
     const job: RunningJob = { shell, hasLostStandIn: false };
     this.jobs.set(pid, job);

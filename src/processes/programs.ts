@@ -95,7 +95,8 @@ function spawnFdsh(launch: Launch): number {
 
 /** A program that is a job by itself ignores the keyboard's signals. One that a job of shell code starts does not. */
 function withKeyboard({ facts: { ignoredAsJob }, role, progress, parent }: Shell, launch: Launch): Launch {
-  const isTheJob = role.onLaunch || (role.stage === progress.command && !parent?.facts.ignoredAsJob.length);
+  const isWithinJob = !role.wasSent && parent?.facts.ignoredAsJob.length;
+  const isTheJob = role.onLaunch || (role.stage === progress.command && !isWithinJob);
   if (ignoredAsJob.length === 0 || isTheJob) return launch;
   return { ...launch, ignoredSignals: launch.ignoredSignals.filter((signal) => !ignoredAsJob.includes(signal)) };
 }

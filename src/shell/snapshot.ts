@@ -4,10 +4,11 @@ import { restoreVariables, saveVariables } from "../state/saving.ts";
 import { Calls } from "./parts/calls.ts";
 import { restoreFacts, saveFacts } from "./parts/facts.ts";
 import { restoreLimits, saveLimits } from "./parts/limits.ts";
+import { restoreLocale, saveLocale } from "./parts/locale.ts";
 import { Progress } from "./parts/progress.ts";
 import { restoreSlots, saveSlots } from "./parts/slots.ts";
 import { Traps } from "./parts/traps.ts";
-import { updateLocale } from "./settings.ts";
+import { variableText } from "./settings.ts";
 import type { Shell, State } from "./shell.ts";
 
 export type Snapshot = ReturnType<typeof takeSnapshot>;
@@ -31,7 +32,8 @@ export function takeSnapshot(shell: Shell, base?: Base) {
     options: shell.options === base?.options ? undefined : shell.options,
     limits: saveLimits(shell.limits),
     slots: saveSlots(shell.slots, shell.table),
-  } satisfies Record<Exclude<keyof State, "locale">, unknown>;
+    locale: saveLocale(shell.locale),
+  } satisfies Record<keyof State, unknown>;
 }
 
 /** Into a shell that has been given its files. It is new, or was last given the base. */
@@ -46,6 +48,6 @@ export function restoreSnapshot(shell: Shell, saved: Snapshot): void {
     options: saved.options ?? shell.options,
     limits: restoreLimits(saved.limits),
     slots: restoreSlots(saved.slots, shell.table),
-  } satisfies Omit<State, "variables" | "locale">);
-  updateLocale(shell);
+    locale: restoreLocale(saved.locale, variableText(shell, "IFS")),
+  } satisfies Omit<State, "variables">);
 }

@@ -40,3 +40,9 @@ export function collationOf(name: string): Collation {
   }
   return collation;
 }
+
+/** A name for which `collationOf` gives this order. */
+export function nameOfCollation(collation: Collation): string {
+  if (collation !== compareBytes) for (const [name, known] of collations) if (known === collation) return name;
+  return "C";
+}

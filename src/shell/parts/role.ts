@@ -23,6 +23,8 @@ export class Role {
   keepsFdshHere = false;
   /** The simple command that this subshell was made for. Its DEBUG and ERR traps are the parent's to run. */
   stage: Command | undefined;
+  /** It was sent here by another process. If it has a parent here, that is not the shell that it came from. */
+  wasSent = false;
   /** The program that has taken this subshell's place. */
   program: Process | undefined;
   /** These two are made when they are first asked for. */
