@@ -157,3 +157,16 @@ describe.concurrent("under a library that wraps execve", () => {
     expect(await ways(script, files)).toMatchObject({ "start a program": "posix_spawn" });
   });
 });
+
+test("a signal that the library's host comes to ignore is not ignored by its programs", async (context) => {
+  needsLinux(context);
+  const host = `const { $ } = require("fdsh");
+    const koffi = require("node:module").createRequire(require.resolve("fdsh"))("koffi");
+    const ignored = () => $\`env --list-signal-handling true 2>&1\`.text();
+    ignored().then(async (before) => {
+      koffi.load(null).func("intptr_t signal(int, intptr_t)")(require("node:os").constants.signals.SIGALRM, 1);
+      console.log(JSON.stringify([before, await ignored()]));
+    });`;
+  const result = await run("bash", `${INSTALL_LIBRARY}; node host.cjs`, { files: { "host.cjs": host } });
+  expect(result).toMatchObject({ stdout: '["",""]\n', stderr: "" });
+});

@@ -6,7 +6,7 @@ import { PROCESS_FOLDER } from "../files.ts";
 import { koffi, libcHas } from "../libc.ts";
 import { Resource, underSoftLimit } from "../resources.ts";
 import { HIGHEST_SIGNAL } from "../signal-names.ts";
-import { everIgnored } from "../signals.ts";
+import { perhapsIgnored } from "../signals.ts";
 import type { Launch } from "../spawn.ts";
 import { packForExec } from "../string-list.ts";
 import { C } from "../tables/processes.ts";
@@ -84,7 +84,7 @@ const kept = new Map<string, ChildCalls>();
 /** Likewise, for a child that has no handlers and a launch that has no limits. */
 export function spawnBriefly(start: ChildStarter, launch: Launch, spares: number[]): number {
   const { folder, umask, group, leadsSession, signalAtThreadEnd, ignoredSignals } = launch;
-  const ignoredHere = everIgnored();
+  const ignoredHere = perhapsIgnored();
   let key = `${folder} ${umask} ${group} ${leadsSession} ${signalAtThreadEnd} ${ignoredHere.size} ${ignoredSignals.join()}`;
   launch.descriptors.forEach((from, to) => {
     key += ` ${from}>${to}`;
