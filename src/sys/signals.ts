@@ -97,19 +97,21 @@ function onCaught(number: number): void {
   else if (disposition === "default") sendSignal(process.pid, number);
 }
 
+const LAST_CLASSIC = 31;
 let ignoredSoFar: Set<number> | undefined;
 
 /** The signals that this process may be ignoring. It only grows. */
 export function perhapsIgnored(): ReadonlySet<number> {
   if (ignoredSoFar) return ignoredSoFar;
   ignoredSoFar = new Set();
-  // The library sets none, and its host's native code can ignore any at any time.
+  // The library sets none, and its host's native code can ignore any at any time. `node:child_process` resets the same ones.
   const isGuest = dispositions.size === 0;
   const action = fixedBuffer(C["sizeof sigaction"]);
   const handler = new Uint32Array(action.buffer, 0, 2);
+  const isIgnored = (number: number): boolean =>
+    sigaction(number, null, pointerTo(action)) === 0 && handler[0] === SIG_IGN && handler[1] === 0;
   for (let number = 1; number <= HIGHEST_SIGNAL; number++)
-    if (isGuest || (sigaction(number, null, pointerTo(action)) === 0 && handler[0] === SIG_IGN && handler[1] === 0))
-      ignoredSoFar.add(number);
+    if ((isGuest && number <= LAST_CLASSIC) || isIgnored(number)) ignoredSoFar.add(number);
   // Node ignores these when it starts, and so may a library later.
   return ignoredSoFar.add(Signal.SIGPIPE).add(Signal.SIGXFSZ);
 }
