@@ -30,7 +30,10 @@ export class Refusal extends ShellError {}
 /** Throws a `Refusal`, whose message starts with `subject`. */
 export function seekApproval({ approver, line }: Asker, act: Act, subject: string, waiter: Waiter): Eventually<void> {
   const answer = approver?.(act, line);
-  return after(answer instanceof Promise ? untilSettled(waiter, answer) : answer, (reason) => {
-    if (reason !== undefined) throw new Refusal(`${subject}: ${reason}`, "command", act.kind === "program" ? 126 : 1);
-  });
+  return after(answer instanceof Promise ? untilSettled(waiter, answer) : answer, (reason) =>
+    // The approver itself may have ended the call, with no wait in which to notice that.
+    after(waiter.attend(), () => {
+      if (reason !== undefined) throw new Refusal(`${subject}: ${reason}`, "command", act.kind === "program" ? 126 : 1);
+    }),
+  );
 }

@@ -165,3 +165,19 @@ scenario("a nested fdsh and a script without a first line stay under the approve
   );
   deepEqual([stdout, seen.filter((act) => act.startsWith("touch"))], ["126\n126", ["touch from-bare", "touch nested"]]);
 });
+
+scenario("an approver that ends the call allows nothing by its answer", async () => {
+  for (const source of ["touch made", "echo >made", "touch made &", "x=$(touch made)", "fdsh save made -- echo"]) {
+    const controller = new AbortController();
+    const approve = () => {
+      controller.abort();
+      return true;
+    };
+    has(await run(source, { approve, cancelSignal: controller.signal, reject: false }), { isCanceled: true });
+    const approveAndClose = () => Boolean(session.close({ endJobs: true }));
+    const session = $.session({ approve: approveAndClose, reject: false });
+    await session.run(source);
+    await session.close({ endJobs: true });
+    ok(!existsSync("made"), source);
+  }
+});
