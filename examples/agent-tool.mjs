@@ -1,9 +1,18 @@
 // A shell tool for a coding agent: one lasting session, approval of each act, time limits and bounded output.
 import { realpathSync, rmSync } from "node:fs";
-import { basename, sep } from "node:path";
-import { $ } from "fdsh";
+import { sep } from "node:path";
+import { $, quote } from "fdsh";
 
-const HARMLESS = new Set(["cat", "grep", "head", "ls", "sleep", "tail", "wc"]);
+/** These can read any file, but change none, unless a variable such as LD_PRELOAD has them load other code. */
+const READERS = /^(\/usr)?\/bin\/(cat|grep|head|ls|sleep|tail|wc)$/;
+const loadsCode = ([name, value]) => /^(LD_|DYLD_|GCONV_PATH$)/.test(name) && value !== process.env[name];
+const isHarmless = ({ path, env }) => READERS.test(path) && !Object.entries(env).some(loadsCode);
+
+/** A program goes by its path, since the script can give any name to one. */
+function describe({ kind, path, argv, mode, host, port }) {
+  if (kind === "program") return `run ${quote([path, ...argv.slice(1)])}`;
+  return kind === "file" ? `${mode} ${path}` : `connect to ${host}:${port}`;
+}
 
 /** `askUser` gets a question in words, and gives a promise of true or false. */
 export function shellTool(folder, askUser) {
@@ -11,10 +20,8 @@ export function shellTool(folder, askUser) {
 
   async function approve(act) {
     if (act.kind === "file" && (act.path.startsWith(workspace) || act.path === "/dev/null")) return true;
-    if (act.kind === "program" && /^(\/usr)?\/bin\/[^/]+$/.test(act.path) && HARMLESS.has(basename(act.path)))
-      return true;
-    const deed = { program: `run ${act.argv?.join(" ")}`, file: `${act.mode} ${act.path}` }[act.kind];
-    return (await askUser(`May I ${deed ?? `connect to ${act.host}:${act.port}`}?`)) || "the user said no";
+    if (act.kind === "program" && isHarmless(act)) return true;
+    return (await askUser(`May I ${describe(act)}?`)) || "the user said no";
   }
 
   const shell = $.session({

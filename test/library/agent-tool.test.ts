@@ -20,7 +20,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { shellTool } from "./agent-tool.mjs";
 
 const questions = [];
-const tool = shellTool("work", async (question) => questions.push(question) && question.includes("node"));
+const tool = shellTool("work", async (question) => questions.push(question) && question.includes("server.cjs"));
 async function startServer() {
   const started = await tool.run("node ../server.cjs &");
   const { pid } = started.jobs.at(-1);
@@ -35,6 +35,7 @@ const refused = await tool.run("echo x >../outside\\nrm note");
 assert.deepEqual([refused.exitCode, refused.failedAt], [126, "line 2: rm note"]);
 assert.match(refused.output, /outside: the user said no\\n.*rm: the user said no/);
 assert.deepEqual([existsSync("outside"), existsSync("work/note")], [false, true]);
+assert.equal((await tool.run("LD_PRELOAD=./own.so ls 'a b'")).exitCode, 126);
 assert.equal((await tool.run("sleep 1000", 100)).timedOut, true);
 assert.ok((await tool.run("for ((i = 0; i < 20000; i++)); do echo $i; done")).output.length < 32000);
 
@@ -46,7 +47,7 @@ await assert.rejects(fetch(first.url));
 const second = await startServer();
 await tool.close();
 await assert.rejects(fetch(second.url));
-console.log(questions.join("\\n").replace(process.cwd(), ""));`;
+console.log(questions.join("\\n").replace(process.cwd(), "").replace(/run \\/\\S*\\//g, "run PATH/"));`;
 
 test("it approves, bounds, and starts, reads and ends a server", async () => {
   const tool = readFileSync(join(ROOT, "examples/agent-tool.mjs"), "latin1");
@@ -54,5 +55,7 @@ test("it approves, bounds, and starts, reads and ends a server", async () => {
     files: { "agent-tool.mjs": tool, "agent.mjs": AGENT, "server.cjs": SERVER },
   });
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  expect(stdout).toBe(`May I truncate /outside?\nMay I run rm note?\n${"May I run node ../server.cjs?\n".repeat(2)}`);
+  expect(stdout).toBe(
+    `May I truncate /outside?\nMay I run PATH/rm note?\nMay I run PATH/ls 'a b'?\n${"May I run PATH/node ../server.cjs?\n".repeat(2)}`,
+  );
 });
