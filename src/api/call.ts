@@ -15,6 +15,7 @@ import type { Failure as ShellFailure } from "../shell/parts/control.ts";
 import type { Shell } from "../shell/shell.ts";
 import { holdEventLoop } from "../sys/readiness.ts";
 import { describeSignal, Signal } from "../sys/signal-names.ts";
+import { onAbort } from "./abort.ts";
 import { approverFor } from "./approve.ts";
 import { CallUnderWay } from "./call-under-way.ts";
 import { Collector } from "./collector.ts";
@@ -127,7 +128,7 @@ export class Call {
       this.isCanceled = this.kill(Signal.SIGTERM);
     };
     if (cancelSignal?.aborted) cancel();
-    cancelSignal?.addEventListener("abort", cancel);
+    const stopListening = cancelSignal && onAbort(cancelSignal, cancel);
     // Waits for the kernel do not keep the process alive, so that a job left in the background does not either.
     const letProcessEnd = holdEventLoop();
     let outcome: JobsOutcome = { status: OWN_FAILURE };
@@ -144,7 +145,7 @@ export class Call {
     } finally {
       this.isOver = true;
       letProcessEnd();
-      cancelSignal?.removeEventListener("abort", cancel);
+      stopListening?.();
       for (const collector of [this.stdout, this.stderr, this.all]) collector?.close();
     }
     return this.verdict(outcome, ownFailure ?? this.routing?.failure, steadyNow() - start);

@@ -11,17 +11,23 @@ import type { CallOptions, CloseOptions, Options, RoutingOptions, ShellOptions }
 
 type Check = readonly [expected: string, holds: (value: unknown) => boolean];
 
+/** An array, a Map or a promise has no entries of the kind that is meant, and would pass for an empty object. */
+const isRecord = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !(Symbol.iterator in value) && !(value instanceof Promise);
 const isRecordOf =
   (holds: (value: unknown, key: string) => boolean) =>
   (value: unknown): boolean =>
-    typeof value === "object" && value !== null && Object.entries(value).every(([key, each]) => holds(each, key));
+    isRecord(value) && Object.entries(value).every(([key, each]) => holds(each, key));
 const isText = (value: unknown): value is string => typeof value === "string" && !value.includes("\0");
 const isVariable = (value: unknown, name: string): boolean =>
   /^[^=\0]+$/.test(name) && (value === undefined || isText(value));
 const SWITCH: Check = ["true or false", (value) => typeof value === "boolean"];
 
 const SHELL_CHECKS: Readonly<Record<keyof ShellOptions, Check>> = {
-  cwd: ["a path or a file URL", (value) => isText(value) || value instanceof URL],
+  cwd: [
+    "a path or a file URL",
+    (value) => isText(value instanceof URL ? value.protocol === "file:" && fileURLToPath(value) : value),
+  ],
   env: ["an object of strings", isRecordOf(isVariable)],
   strict: SWITCH,
   preferLocal: SWITCH,
@@ -63,7 +69,7 @@ const ELSEWHERE: ReadonlyMap<string, string> = new Map([
 
 /** It names the entry and not its value, which may be a secret. A name with an equals sign may hold one too. */
 function faultInEnvironment(env: unknown): string {
-  const bad = typeof env === "object" && env && Object.entries(env).find(([name, value]) => !isVariable(value, name));
+  const bad = isRecord(env) && Object.entries(env).find(([name, value]) => !isVariable(value, name));
   return bad ? `: see ${JSON.stringify(bad[0].replace(/=.*/s, "="))}` : "";
 }
 
@@ -103,7 +109,7 @@ export const NO_SETTINGS: Settings = { options: {}, routing: {}, maxBuffer: USUA
 
 /** `env` and `commands` add to those before. Any other option replaces its earlier value, but a missing approver removes none. */
 export function withOptions(before: Settings, given: Options, shellIsMade = false): Settings {
-  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+  if (!isRecord(given)) {
     throw new TypeError(
       `Expected options or a template, not ${describeValue(given)}. For shell source in a string, use run().`,
     );

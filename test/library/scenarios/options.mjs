@@ -189,3 +189,25 @@ scenario("run takes source from a string", async () => {
   equal(await run("fdsh capture --err e -- both >/dev/null; echo $e").text(), "err");
   equal(await run("echo a\r\necho b\r\n").text(), "a\nb");
 });
+
+scenario("options that would be taken for empty ones are refused at once", () => {
+  const wrong = [
+    Promise.resolve({ approve: () => false }),
+    new Map([["timeout", 1]]),
+    { env: new Map([["A", "b"]]) },
+    { env: ["A=b"] },
+    { commands: new Map() },
+    { cwd: new URL("data:,") },
+  ];
+  for (const options of wrong) throws(() => run("true", options), TypeError);
+});
+
+scenario("many calls share a cancelSignal with no warning", async () => {
+  const controller = new AbortController();
+  const tag = $({ cancelSignal: controller.signal, reject: false });
+  await tag`true`;
+  const calls = Array.from({ length: 11 }, () => tag`echo up; sleep 1000`);
+  await Promise.all([tag`true`, ...calls.map((call) => call.waitFor(/up/))]);
+  controller.abort();
+  for (const result of await Promise.all(calls)) has(result, { isCanceled: true });
+});
