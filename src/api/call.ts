@@ -186,6 +186,9 @@ export class Call {
         const untieRetry = current === embedded ? undefined : tieToHost(current.shell.runtime, cleanup);
         const streams = { stdout: routed.table.get(1), stderr: routed.table.get(2) };
         supply.session?.beginCall(new CallUnderWay(streams, settings, this.redactor));
+        // A notify script starts from `outer` at any time, and may write to those files.
+        if (supply.session && !settings.routing.notify) embedded.takeFilesFrom([outer, routed]);
+        current.readerWait?.beginCall(routed.role.tree, settings.routing.killAfter);
         try {
           const status = await current.runIn(routed, current.attach(script, connections), script, !supply.isLasting);
           this.failure = failureBehind(current.shell, status);
@@ -202,7 +205,7 @@ export class Call {
       this.routing = new QuietRouting(outer, settings.routing, "fdsh");
       const title = fromText(this.command);
       embedded.onError = noteError;
-      const jobs = this.jobsIn(outer);
+      const jobs = this.jobsIn(outer, embedded);
       outcome = await route(this.routing, { work, jobs, title, keeping: this.keeping(), control: this.control });
     } finally {
       outer.dispose();
@@ -215,12 +218,13 @@ export class Call {
   }
 
   /** Each runs in a subshell, with the options of this shell, such as those of `strict`. */
-  private jobsIn({ options }: Shell): Job[] | undefined {
+  private jobsIn({ options }: Shell, embedded: EmbeddedShell): Job[] | undefined {
     let running = 0;
     return this.script.jobs?.map(({ name, script }) => {
       const run = jobWork(script, options);
       const work: Work = async (subshell, ...rest) => {
         running++;
+        embedded.copyStreamsIn(subshell);
         this.stdout.channel?.holdBack(true);
         try {
           const status = await run(subshell, ...rest);
@@ -267,7 +271,7 @@ export class Call {
     const { stdout, stderr, all } = this;
     const { options, routing } = this.settings;
     const onRetry = (): void => {
-      for (const collector of [stdout, stderr, all]) collector?.reset();
+      for (const collector of [stdout, stderr, all]) collector?.startAgain();
     };
     return options.stdio === "inherit"
       ? { all, show: true, onRetry }

@@ -10,13 +10,21 @@ import { isInsideCharacter } from "./recent-output.ts";
 /** Room for the note about the cut, within the longest string that Node can make. */
 export const LARGEST_BUFFER = constants.MAX_STRING_LENGTH - 8192;
 
+export interface Listener {
+  write(bytes: Buffer): void;
+  /** What follows is the output of another try. */
+  endLine(): void;
+}
+
+const NEWLINE = 10;
+
 /** Keeps one stream of a result: all of it up to a limit, and past that its two ends and a file with the whole. */
 export class Collector implements Sink {
   /** As bytes. Set once the limit has been passed. */
   path: string | undefined;
   /** When set, the output goes here and is not kept. */
   channel: LineChannel | undefined;
-  listeners: Set<(bytes: Buffer) => void> | undefined;
+  listeners: Set<Listener> | undefined;
   private readonly limit: number;
   private head = NO_BYTES;
   /** Everything, or after the cut the tail. */
@@ -35,7 +43,7 @@ export class Collector implements Sink {
 
   write({ data }: Pick<Chunk, "data">): Promise<void> | undefined {
     const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : data;
-    if (this.listeners) for (const listener of this.listeners) listener(bytes);
+    if (this.listeners) for (const listener of this.listeners) listener.write(bytes);
     if (this.channel) return this.channel.write(bytes);
     this.pieces.push(bytes === data ? Buffer.from(bytes) : bytes);
     this.held += bytes.length;
@@ -47,10 +55,16 @@ export class Collector implements Sink {
   }
 
   /** It is first given what is held. */
-  listen(listener: (bytes: Buffer) => void): void {
+  listen(listener: Listener): void {
     this.listeners = (this.listeners ?? new Set()).add(listener);
-    for (const piece of this.path === undefined ? this.pieces : [this.head, Buffer.from("\n"), ...this.pieces])
-      listener(piece);
+    for (const piece of this.path === undefined ? this.pieces : this.aroundCut()) listener.write(piece);
+  }
+
+  /** Without the two lines that the cut has broken, whose parts could be taken for lines that were never written. */
+  private aroundCut(): Buffer[] {
+    const { head } = this;
+    const tail = this.bytes();
+    return [head.subarray(0, head.lastIndexOf(NEWLINE) + 1), tail.subarray(tail.indexOf(NEWLINE) + 1)];
   }
 
   private save(bytes: Buffer): void {
@@ -99,7 +113,13 @@ export class Collector implements Sink {
     this.fd = undefined;
   }
 
-  /** Forgets everything, as before a retry. */
+  /** Before a retry. */
+  startAgain(): void {
+    for (const listener of this.listeners ?? []) listener.endLine();
+    this.reset();
+  }
+
+  /** Forgets everything. */
   reset(): void {
     this.close();
     if (this.path !== undefined) remove(PROCESS_FOLDER, this.path);

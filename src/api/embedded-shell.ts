@@ -33,6 +33,7 @@ import { newShell } from "./new-shell.ts";
 import { pathOf } from "./options.ts";
 import { mayCall } from "./own-commands.ts";
 import { programFile } from "./program-file.ts";
+import { ReaderWait } from "./reader-wait.ts";
 import type { Script } from "./template.ts";
 import type { Command, LineStage, ShellOptions } from "./types.ts";
 
@@ -50,6 +51,8 @@ export class EmbeddedShell {
   /** Told of what a JavaScript command throws during the current call. */
   onError: (error: unknown) => void = () => {};
   readonly targets = new Set<OpenTarget>();
+  /** Only a session has readers that a call's own tree does not reach. */
+  readonly readerWait: ReaderWait | undefined;
   private readonly ownCommands = new Map<string, unknown>();
   /** Which slots hold the call's stdin, stdout or stderr, so that an `exec 3>&1` means the next call's too. */
   private callSlots = STANDARD_SLOTS;
@@ -81,6 +84,7 @@ export class EmbeddedShell {
     runtime.notesFailures = true;
     const shell = newShell(runtime, folder, env);
     this.shell = shell;
+    this.readerWait = isReused ? new ReaderWait() : undefined;
     if (preferLocal) preferLocalPrograms(shell);
     if (strict) for (const name of ["errexit", "nounset", "pipefail"] as const) setOption(shell, name, true);
     for (const [name, command] of Object.entries(commands)) this.addCommand(fromText(name), command, command);
@@ -168,14 +172,25 @@ export class EmbeddedShell {
       shell.control.flow = NORMAL;
       shell.control.killedBy = shell.role.program = shell.role.approver = undefined;
       shell.role.tree = tree;
-      if (runtime.outputReaders.size > 0) await letReadersFinish(runtime);
+      if (runtime.outputReaders.size > 0) await (this.readerWait?.finish(runtime) ?? letReadersFinish(runtime));
     }
+  }
+
+  /** Copies that routing has made of this shell must not keep a pipe or a lock open after the script has closed it. */
+  takeFilesFrom(copies: readonly Shell[]): void {
+    for (const [fd, file] of this.shell.table.entries())
+      for (const { table } of copies) if (fd > 2 && table.get(fd) === file) table.set(fd, undefined);
+  }
+
+  /** For one of several jobs, to which an earlier `exec 3>&1` means its own stream. */
+  copyStreamsIn({ table }: Shell): void {
+    for (const [fd, stream] of this.callSlots) if (fd > 2) table.set(fd, table.get(stream)?.retain());
   }
 
   private letGoOf(streams: readonly (OpenFile | undefined)[]): void {
     const { table } = this.shell;
     const slots = [...table.entries()]
-      .map(([fd, file]) => [fd, streams.indexOf(file)] as const)
+      .map(([fd, file]) => [fd, streams.indexOf(streams.includes(file) ? file : file.original)] as const)
       .filter(([, stream]) => stream >= 0);
     for (const [fd] of slots) table.set(fd, undefined);
     this.callSlots = new Map(slots);

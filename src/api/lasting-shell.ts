@@ -56,6 +56,7 @@ export class LastingShell {
 
   /** The jobs go first, since an EXIT trap may wait for them. The readers of `>(…)` go last, to get all that there is. */
   private async endEverything(): Promise<void> {
+    this.embedded.readerWait?.endSession(this.initial.routing.killAfter);
     for (const call of this.unfinished) call.dismiss();
     await Promise.all([this.processes.endJobs(), this.queue]);
     await this.closeShell();

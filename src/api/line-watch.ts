@@ -1,6 +1,6 @@
 /** `waitFor`: the first line of a call's output that matches. */
 import { withoutEscapes } from "../route/stages/escapes.ts";
-import type { Collector } from "./collector.ts";
+import type { Collector, Listener } from "./collector.ts";
 import { describeValue } from "./describe-value.ts";
 import { LineSplitter } from "./lines.ts";
 
@@ -26,7 +26,8 @@ export function watchLines(
   let isFound = false;
   const watches = collectors.map((collector) => {
     const splitter = new LineSplitter(LONGEST_LINE);
-    return { collector, splitter, listener: (bytes: Buffer) => look(splitter.push(bytes)) };
+    const listener: Listener = { write: (bytes) => look(splitter.push(bytes)), endLine: () => look(splitter.flush()) };
+    return { collector, splitter, listener };
   });
   function look(lines: readonly string[]): void {
     const found = isFound ? undefined : lines.map(withoutEscapes).find((line) => pattern.test(line));

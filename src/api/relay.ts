@@ -25,7 +25,7 @@ export class Relay {
     private readonly take: (chunk: Chunk) => Eventually<unknown>,
   ) {
     const pipes = STREAMS.map((stream) => ({ stream, ...openPipe() }));
-    this.writers = new Map(pipes.map(({ stream, writer }) => [streams[stream], writer]));
+    this.writers = new Map(pipes.map(({ stream, writer }) => [streams[stream]?.original, writer]));
     this.source = new PlainSource(pipes.map(({ stream, reader }) => ({ stream, file: reader, isOwn: true })));
     this.finished = new Promise((resolve) => {
       this.finish = resolve;
@@ -40,7 +40,7 @@ export class Relay {
   /** Call at once, for each subshell that is to write to it. */
   connect({ table }: Shell): void {
     for (const [fd, file] of [...table.entries()]) {
-      const writer = this.writers.get(file);
+      const writer = this.writers.get(file.original);
       if (writer) table.set(fd, writer.retain());
     }
   }

@@ -26,6 +26,8 @@ import { type ReadBesideRival, writeBesideRival } from "./rivalry.ts";
 import type { Shared } from "./table.ts";
 import { untilReady, untilSettled, type Waiter } from "./waiting.ts";
 
+const reopenedFrom = new WeakMap<OpenFile, OpenFile>();
+
 /** What a slot of a running shell holds. It is closed when the last slot lets go of it. */
 export abstract class OpenFile implements Shared {
   private references = 1;
@@ -33,6 +35,16 @@ export abstract class OpenFile implements Shared {
   /** If not, a path such as /dev/stderr gives this very file. */
   get canBeReopened(): boolean {
     return true;
+  }
+
+  /** The file that it was opened anew from, by a path such as /dev/stderr, or else itself. It may have been closed. */
+  get original(): OpenFile {
+    return reopenedFrom.get(this) ?? this;
+  }
+
+  standingFor(held: OpenFile | undefined): this {
+    if (held) reopenedFrom.set(this, held.original);
+    return this;
   }
 
   /** Set while no further program should be given this file. It settles when one may. */

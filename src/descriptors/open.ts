@@ -196,11 +196,11 @@ function openByKind(
   // A socket is what a Node parent gives as stdout.
   if (held && (kind === "socket" || !DEV_FD_HAS_LINKS || (kind === "pipe" && !canReopenAnything())))
     return share(held, path, flags);
-  if (kind === "pipe") return openPipe(folder, path, target, flags, waiter);
+  if (kind === "pipe") return after(openPipe(folder, path, target, flags, waiter), (pipe) => pipe.standingFor(held));
   const fd = kind ? open(folder, target, flags) : create(place, target, flags);
   if (held && fd === NO_WAY_BACK) return share(held, path, flags);
   if (fd < 0) throw new OpenFailure(path, fd);
-  const file = new KernelFile(fd, kind ?? "file");
+  const file = new KernelFile(fd, kind ?? "file").standingFor(held);
   if (kind === "file" && mode === "read") file.fileLookahead = new FileLookahead(fd);
   return file;
 }

@@ -217,3 +217,56 @@ scenario("a series of sessions leaves nothing behind", async () => {
     await session.close({ endJobs: true });
   }
 });
+
+scenario("a job's output is kept when its stream was opened by a path", async () => {
+  const session = $.session({ keepJobOutput: true });
+  await session`mkfifo gate; start() { { read <gate; echo late; } & }; start >/dev/stderr`;
+  const [job] = session.jobs();
+  await session`echo >gate`;
+  await job.ended;
+  deepEqual(job.read(), { stdout: "", stderr: "late\n" });
+  await session.close();
+});
+
+async function withEndlessReader(options, use) {
+  writeFileSync("reader", "");
+  const session = $.session({ killAfter: 20, reject: false, ...options });
+  await session`exec 3> >(exec sh -c 'echo $$ >reader; exec sleep 1000')`;
+  await untilWritten("reader");
+  await use(session);
+  await session.close({ endJobs: true });
+  ok(!isRunning(read("reader")));
+}
+
+scenario("an earlier call's reader that never ends holds up no time limit or kill", async () => {
+  await withEndlessReader({}, async (session) => {
+    has(await session({ timeout: 50 })`exec 3>&-`, { timedOut: true });
+    equal(await session`echo next`.text(), "next");
+  });
+  await withEndlessReader({ approve: () => true }, async (session) => {
+    const call = session`exec 3>&-; echo closed`;
+    await call.waitFor(/closed/);
+    call.kill();
+    await call;
+    equal(await session`echo next`.text(), "next");
+  });
+});
+
+scenario("endJobs ends a reader that never ends, also during a plain close", async () => {
+  await withEndlessReader({}, () => {});
+  await withEndlessReader({ approve: () => true }, async (session) => {
+    await session`trap 'echo >closing' EXIT`;
+    session.close();
+    await untilWritten("closing");
+  });
+});
+
+scenario("waitFor makes no line of two tries, or of what maxBuffer has cut", async () => {
+  const retried = $({ retry: 1, retryDelay: 1 })`[ -e tried ] || { : >tried; printf half; exit 1; }; echo ready`;
+  equal(await retried.waitFor(/ready/), "ready");
+  await retried;
+  const cut = $({ maxBuffer: 100 })`for i in {1000..1200}; do printf "$i"; printf 'xy\n'; done`;
+  await cut;
+  equal(await cut.waitFor(/^1200/), "1200xy");
+  match((await failureOf(cut.waitFor(/^(?!\d{4}xy$)/))).message, /before a line matched/);
+});

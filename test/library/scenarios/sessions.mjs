@@ -103,3 +103,29 @@ scenario("--rest lasts for one call, and where names its lines", async () => {
     { stdout: "a\nb", all: "-c:1: a\n-c:2: b" },
   );
 });
+
+scenario("a stream that exec has opened by its path is each later call's", async () => {
+  for (const options of [{}, { all: true }, { pty: true }, { approve: () => true }]) {
+    const session = $.session(options);
+    await session({ input: "" })`exec 3>/dev/stderr 4</dev/stdin >/dev/stdout; exec 2>/dev/fd/3`;
+    const call = session({ input: "in\n" })`cat <&4; echo three >&3; /bin/echo two >&2`;
+    has(await call, { stdout: "in", stderr: "three\ntwo" });
+    has(await session.run({ job: "echo three >&3" }), { stdout: "", stderr: "three" });
+    await session.close();
+  }
+});
+
+scenario("a descriptor of an earlier call is closed as soon as the script closes it", async () => {
+  const session = $.session();
+  await session`exec 3> >(sort >sorted); sorter=$!`;
+  equal(await session`printf 'b\na\n' >&3; exec 3>&-; wait $sorter; cat sorted`.text(), "a\nb");
+  await session`coproc tac`;
+  equal(await session.run("exec 4<&$COPROC; fd=$((COPROC[1])); seq 2 >&$fd; exec {fd}>&-; cat <&4").text(), "2\n1");
+  await session`exec 5>log`;
+  await session({ log: "/dev/fd/5" })`echo logged`;
+  equal(read("log"), "logged\n");
+  await session`exec 6>note`;
+  await session({ watch: /noted/, notify: "cat >&6" })`echo noted`;
+  equal(read("note"), "noted\n");
+  await session.close();
+});
