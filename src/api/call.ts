@@ -15,6 +15,7 @@ import type { Failure as ShellFailure } from "../shell/parts/control.ts";
 import type { Shell } from "../shell/shell.ts";
 import { holdEventLoop } from "../sys/readiness.ts";
 import { describeSignal, Signal } from "../sys/signal-names.ts";
+import { onAbort } from "./abort.ts";
 import { approverFor } from "./approve.ts";
 import { CallUnderWay } from "./call-under-way.ts";
 import { Collector } from "./collector.ts";
@@ -127,7 +128,7 @@ export class Call {
       this.isCanceled = this.kill(Signal.SIGTERM);
     };
     if (cancelSignal?.aborted) cancel();
-    cancelSignal?.addEventListener("abort", cancel);
+    const stopListening = cancelSignal && onAbort(cancelSignal, cancel);
     // Waits for the kernel do not keep the process alive, so that a job left in the background does not either.
     const letProcessEnd = holdEventLoop();
     let outcome: JobsOutcome = { status: OWN_FAILURE };
@@ -144,7 +145,7 @@ export class Call {
     } finally {
       this.isOver = true;
       letProcessEnd();
-      cancelSignal?.removeEventListener("abort", cancel);
+      stopListening?.();
       for (const collector of [this.stdout, this.stderr, this.all]) collector?.close();
     }
     return this.verdict(outcome, ownFailure ?? this.routing?.failure, steadyNow() - start);
@@ -185,6 +186,9 @@ export class Call {
         const untieRetry = current === embedded ? undefined : tieToHost(current.shell.runtime, cleanup);
         const streams = { stdout: routed.table.get(1), stderr: routed.table.get(2) };
         supply.session?.beginCall(new CallUnderWay(streams, settings, this.redactor));
+        // A notify script starts from `outer` at any time, and may write to those files.
+        if (supply.session && !settings.routing.notify) embedded.takeFilesFrom([outer, routed]);
+        current.readerWait?.beginCall(routed.role.tree, settings.routing.killAfter);
         try {
           const status = await current.runIn(routed, current.attach(script, connections), script, !supply.isLasting);
           this.failure = failureBehind(current.shell, status);
@@ -201,7 +205,7 @@ export class Call {
       this.routing = new QuietRouting(outer, settings.routing, "fdsh");
       const title = fromText(this.command);
       embedded.onError = noteError;
-      const jobs = this.jobsIn(outer);
+      const jobs = this.jobsIn(outer, embedded);
       outcome = await route(this.routing, { work, jobs, title, keeping: this.keeping(), control: this.control });
     } finally {
       outer.dispose();
@@ -214,12 +218,13 @@ export class Call {
   }
 
   /** Each runs in a subshell, with the options of this shell, such as those of `strict`. */
-  private jobsIn({ options }: Shell): Job[] | undefined {
+  private jobsIn({ options }: Shell, embedded: EmbeddedShell): Job[] | undefined {
     let running = 0;
     return this.script.jobs?.map(({ name, script }) => {
       const run = jobWork(script, options);
       const work: Work = async (subshell, ...rest) => {
         running++;
+        embedded.copyStreamsIn(subshell);
         this.stdout.channel?.holdBack(true);
         try {
           const status = await run(subshell, ...rest);
@@ -266,7 +271,7 @@ export class Call {
     const { stdout, stderr, all } = this;
     const { options, routing } = this.settings;
     const onRetry = (): void => {
-      for (const collector of [stdout, stderr, all]) collector?.reset();
+      for (const collector of [stdout, stderr, all]) collector?.startAgain();
     };
     return options.stdio === "inherit"
       ? { all, show: true, onRetry }
