@@ -34,7 +34,10 @@ export const evalBuiltin: Builtin = (shell, args) => {
   return after(status, (settled) => {
     shell.calls.depth--;
     if (isMalformed) throw MALFORMED;
-    return settled;
+    // After a mistake, bash leaves only the calls that the text itself has made.
+    const keepsCall =
+      endsInsideCall(shell) && shell.control.exitCause === "mistake" && shell.variables.functionDepth > 0;
+    return keepsCall ? runExitTrap(shell) : settled;
   });
 };
 
@@ -76,10 +79,10 @@ export function* runSourced(
   noteFirstArguments(shell);
   const assignedBefore = shell.control.timesPositionalSet;
   const status = yield* wait(runSource(shell, text, 1, { onSyntaxError }));
+  if (endsInsideCall(shell)) yield* wait(runExitTrap(shell));
   // Arguments that the file has given with `set` are kept, except inside a function.
   const keepsOwn = shell.control.timesPositionalSet !== assignedBefore && shell.variables.functionDepth === 0;
   if (args.length > 0 && !keepsOwn) shell.positional = positional;
-  if (endsInsideCall(shell)) yield* wait(runExitTrap(shell));
   Object.assign(shell.progress, { line, traceDepth, command });
   shell.calls.frame = frame;
   shell.calls.depth--;

@@ -5,10 +5,10 @@ import { LIMITS, limitError } from "../base/limits.ts";
 import { setTrap } from "../processes/dispositions.ts";
 import { SPECIAL_BUILTINS } from "../shell/builtin.ts";
 import { recover } from "../shell/diagnostics.ts";
-import type { Run } from "../shell/flow.ts";
+import { exitWith, type Run } from "../shell/flow.ts";
 import { NORMAL, RETURN } from "../shell/parts/control.ts";
 import type { ShellFunction } from "../shell/parts/definitions.ts";
-import { isInherited, NO_TRAPS, ON_DEBUG, ON_ERROR, ON_RETURN } from "../shell/parts/traps.ts";
+import { isInherited, NO_TRAPS, ON_DEBUG, ON_ERROR, ON_EXIT, ON_RETURN } from "../shell/parts/traps.ts";
 import { setOption } from "../shell/settings.ts";
 import type { Shell } from "../shell/shell.ts";
 import { nameOf } from "../state/names.ts";
@@ -81,7 +81,22 @@ export function returnFrom(shell: Shell, status: number): Eventually<number> {
   });
 }
 
-export function callFunction(shell: Shell, called: ShellFunction, args: readonly string[]): Eventually<number> {
+/** bash never leaves a call that is a whole stage or job, so an EXIT trap that it has set sees its locals. */
+function endWithCall(shell: Shell, result: Eventually<number>): Eventually<number> {
+  return after(result, (status) => {
+    if (!shell.traps.actions[ON_EXIT] || shell.control.flow !== NORMAL) return status;
+    shell.calls.frame = shell.calls.frame?.caller;
+    exitWith(shell, status);
+    return runExitTrap(shell);
+  });
+}
+
+export function callFunction(
+  shell: Shell,
+  called: ShellFunction,
+  args: readonly string[],
+  isStage = false,
+): Eventually<number> {
   const { variables, facts } = shell;
   const { unshifted, shifts, frame } = shell.calls;
   const { loopDepth, line } = shell.progress;
@@ -123,10 +138,12 @@ export function callFunction(shell: Shell, called: ShellFunction, args: readonly
     return status;
   };
   const finish = (status: number): Eventually<number> => {
-    // An EXIT trap sees the variables and the call stack of the place where the script ended.
-    if (endsInsideCall(shell)) return after(runExitTrap(shell), leave);
+    // An EXIT trap sees the variables and the call stack of the place where the script ended, unless a mistake ended it.
+    if (endsInsideCall(shell))
+      return shell.control.exitCause === "mistake" ? leave(status) : after(runExitTrap(shell), leave);
     shell.progress.line = called.definition.line;
-    return after(returnFrom(shell, status), leave);
+    const result = returnFrom(shell, status);
+    return after(isStage ? endWithCall(shell, result) : result, leave);
   };
   const entered =
     shell.traps.actions[ON_DEBUG] === undefined

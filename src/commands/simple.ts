@@ -38,10 +38,11 @@ export const dispatch: Execute = (shell, fields, isLast) => {
   const name = fields[0];
   const defined = shell.definitions.functions.get(name);
   // A stage counts as a subshell only once its words have been expanded.
-  if (shell.role.stage && shell.role.stage === shell.progress.command) shell.progress.subshellDepth++;
+  const isStage = shell.role.stage !== undefined && shell.role.stage === shell.progress.command;
+  if (isStage) shell.progress.subshellDepth++;
   if (defined && !isSpecial(shell, name)) {
     fields.shift();
-    return callFunction(shell, defined, fields);
+    return callFunction(shell, defined, fields, isStage);
   }
   const builtin = findBuiltin(shell, name);
   if (!builtin) return runProgram(shell, fields, { isLast });

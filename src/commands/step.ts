@@ -5,7 +5,7 @@ import { recover } from "../shell/diagnostics.ts";
 import { blameUnlessInner } from "../shell/failure.ts";
 import { exitWith, type Run } from "../shell/flow.ts";
 import { EXIT, type Failure, NORMAL, RETURN } from "../shell/parts/control.ts";
-import { type Actions, ON_DEBUG, ON_ERROR } from "../shell/parts/traps.ts";
+import { type Actions, ON_DEBUG, ON_ERROR, ON_EXIT } from "../shell/parts/traps.ts";
 import type { Shell } from "../shell/shell.ts";
 import type { Command } from "../syntax/tree.ts";
 import { runPendingTraps, runTrap } from "./traps.ts";
@@ -37,10 +37,17 @@ function* followUp(shell: Shell, isFailure: boolean, isTrapped = false): Steps<n
   yield* wait(runPendingTraps(shell));
   if (isFailure && shell.control.flow === NORMAL) {
     if (isTrapped) yield* wait(runTrap(shell, ON_ERROR));
-    if (shell.control.flow === NORMAL && shell.options.errexit)
-      exitWith(shell, shell.progress.status, shell.control.redirectedCalls > 0 ? "failure in call" : "command");
+    if (shell.control.flow === NORMAL && shell.options.errexit) exitOnFailure(shell);
   }
   return shell.control.flow === EXIT ? shell.control.exitStatus : shell.progress.status;
+}
+
+/** After `set -e`, bash hides the locals from the EXIT trap, except in a subshell for a compound command. */
+function exitOnFailure(shell: Shell): void {
+  const { progress, control, traps, role } = shell;
+  const hidesLocals = progress.subshellDepth === 0 || progress.inSubstitution || role.stage?.kind === "simple";
+  if (hidesLocals && traps.actions[ON_EXIT]) shell.variables.removeLocals();
+  exitWith(shell, progress.status, control.redirectedCalls > 0 ? "failure in call" : "command");
 }
 
 /** Notes where the shell is and runs the DEBUG trap. Gives false if the command is to be skipped. */

@@ -34,9 +34,10 @@ export function runTrap(shell: Shell, signal: number): Eventually<number> {
   );
 }
 
-/** Acts on the signals that have come. */
+/** Acts on the signals that have come, lowest number first. */
 export function runPendingTraps(shell: Shell): Eventually<void> {
-  return inTurn(shell.traps.pending, (signal) => {
+  const { pending } = shell.traps;
+  return inTurn(pending.length > 1 ? pending.toSorted((a, b) => a - b) : pending, (signal) => {
     if (dieOfPendingSignal(shell) || shell.control.flow === EXIT || !shell.traps.pending.includes(signal)) return;
     if (shell.traps.running.includes(signal)) {
       shell.control.hasNews = true;

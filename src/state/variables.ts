@@ -149,6 +149,13 @@ export class Variables {
     for (let each = names; each; each = each.next) this.remove(each.name, depth);
   }
 
+  /** Leaves only the global variables. The scopes stay open, and empty. */
+  removeLocals(): void {
+    this.visitAll((name, visible) => {
+      for (let each: Variable | undefined = visible; each?.depth; each = this.get(name)) this.remove(name, each.depth);
+    });
+  }
+
   /** Each name with its visible variable, in no useful order. */
   all(): [Name, Variable][] {
     const found: [Name, Variable][] = [];
