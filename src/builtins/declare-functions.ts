@@ -25,6 +25,8 @@ export function declareFunctions(
     return print(shell, all.filter(matches).map(describe).join(""));
   }
   const isDeclare = builtin !== "export" && builtin !== "readonly";
+  const unfit = [..."niAa"].find((letter) => flags.has(letter));
+  if (unfit && isDeclare && !flags.has("p")) throw new BuiltinError(`-${unfit}: invalid option`);
   return printForEach(shell, builtin, names, (name) => {
     const found = shell.definitions.functions.get(name);
     if (!found && name.includes("=") && isDeclare) throw new BuiltinError("cannot use `-f' to make functions");

@@ -1,7 +1,7 @@
 /** What `declare` and its family do with one operand. */
 
 import { ShellError } from "../base/errors.ts";
-import { keyFrom, resolve, type Target } from "../expand/access.ts";
+import { contentsOf, keyFrom, resolve, type Target } from "../expand/access.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
 import { compileArrayLiteral } from "../expand/array-literal.ts";
 import {
@@ -24,6 +24,7 @@ import { parseWhole } from "../syntax/reader.ts";
 import { invalidName } from "./flags.ts";
 
 const CASES = Flag.LOWERCASE | Flag.UPPERCASE | Flag.CAPITALIZED;
+const NEVER_LOCAL = /^(?:GROUPS|FUNCNAME|BASH_(?:SOURCE|LINENO|ARG[CV]))$/;
 
 export interface Request {
   readonly add: number;
@@ -50,6 +51,8 @@ function bindLocal(shell: Shell, name: Name, inherits: boolean): void {
   if (outer?.depth === variables.functionDepth) return;
   if (outer && outer.flags & Flag.READONLY && outer.depth === 0)
     throw new BuiltinError(`${name.text}: readonly variable`);
+  if (outer && outer.flags & Flag.DYNAMIC && NEVER_LOCAL.test(name.text))
+    throw new BuiltinError(`${name.text}: variable may not be assigned value`);
   const local = variables.bind(name, variables.functionDepth);
   if (!outer) return;
   local.flags = outer.flags & Flag.EXPORTED;
@@ -205,8 +208,15 @@ function markThroughReference(
 }
 
 /** Of `-a` and `-A` together, bash obeys the second, and then finds that the first cannot be. */
-function refuseBothKinds(shell: Shell, target: Target, { name, value }: Operand, elements?: readonly Element[]): never {
-  shell.variables.edit(target.name, target.from).flags |= Flag.ASSOCIATIVE;
+function refuseBothKinds(
+  shell: Shell,
+  target: Target,
+  { name, value }: Operand,
+  add: number,
+  elements?: readonly Element[],
+): never {
+  shell.variables.edit(target.name, target.from).flags |=
+    Flag.ASSOCIATIVE | (elements ? add & (Flag.INTEGER | CASES) : 0);
   if (elements) assignArray(shell, target, elements);
   else if ((value ?? target.variable?.value) !== undefined) editArray(shell, target);
   throw new BuiltinError(`${name}: cannot convert associative to indexed array`);
@@ -232,22 +242,29 @@ export function declareVariable(
     dropReference(shell, written);
   const found = findTarget(shell, written, request);
   const { name, from } = found;
+  const { flags = 0, value: referred } = found.variable ?? {};
+  // What else comes with `+n` is still meant for the variable that is referred to.
+  if (flags & remove & ~add & Flag.NAMEREF && referred !== undefined && (add || value !== undefined)) {
+    declareVariable(shell, builtin, text, { ...request, remove: remove & ~Flag.NAMEREF }, elements);
+    declareVariable(shell, builtin, operand.name, { scope, add: 0, remove: Flag.NAMEREF });
+    return;
+  }
   if (scope === "visible" && !elements && partialReference(found) !== undefined) {
     markThroughReference(shell, builtin, found, operand, request);
     return;
   }
-  if (elements && (found.variable?.flags ?? 0) & Flag.READONLY)
-    throw new ShellError(new ReadonlyError(name).message, "line");
+  if (elements && flags & Flag.READONLY) throw new ShellError(new ReadonlyError(name).message, "line");
   if (found.variable === undefined && value === undefined && !elements && scope === "visible" && add === 0) return;
   checkChange(shell, found, operand, request, elements !== undefined);
 
   const variable = variables.edit(name, from);
   const target = { ...found, variable };
-  if ((add & Flag.ARRAY) === Flag.ARRAY) refuseBothKinds(shell, target, operand, elements);
+  if ((add & Flag.ARRAY) === Flag.ARRAY) refuseBothKinds(shell, target, operand, add, elements);
   if (shell.options.allexport && !found.variable && !(add & Flag.ARRAY) && subscript === undefined && !elements)
     variable.flags |= Flag.EXPORTED;
   if (add & Flag.NAMEREF) variable.flags &= ~(Flag.INTEGER | CASES);
   if (add & Flag.ARRAY) variable.flags &= ~Flag.NAMEREF;
+  if (add & Flag.ARRAY && flags & Flag.DYNAMIC && !(flags & Flag.ARRAY)) variable.value = contentsOf(shell, target);
   const becomesIndexed =
     ((subscript ?? found.subscript) !== undefined || elements) && !((variable.flags | add) & Flag.ASSOCIATIVE);
   const cases = add & CASES;
@@ -267,6 +284,6 @@ export function declareVariable(
   else if (subscript === undefined) assignValue(shell, builtin, target, value, append);
   else assignElement(shell, target, keyFrom(shell, target, expandNow(shell, subscript, "word")), value, append);
 
-  if (add & Flag.READONLY) variables.edit(name, from).flags |= Flag.READONLY;
+  if (add & ~remove & Flag.READONLY) variables.edit(name, from).flags |= Flag.READONLY;
   if (scope !== "local" && add & (Flag.READONLY | Flag.EXPORTED)) keepTemporary(shell, name, request);
 }

@@ -1,3 +1,4 @@
+import { quoteIfNeeded } from "../base/quoting.ts";
 import { namesProgram } from "../commands/simple.ts";
 import { type Builtin, BuiltinError, print } from "../shell/builtin.ts";
 import { recall, remember, rememberAfresh } from "../shell/lookup.ts";
@@ -14,13 +15,15 @@ export const hash: Builtin = (shell, args, builtin) => {
   if (args.length === 0 && flags.lastOf("dt"))
     throw new BuiltinError(`-${flags.lastOf("dt")}: option requires an argument`);
   if (flags.has("r")) knownPrograms.clear();
-  const asCommand = (name: string, path = knownPrograms.get(name)?.path): string => `builtin hash -p ${path} ${name}\n`;
+  const asCommand = (name: string, path: string): string => `builtin hash -p ${path} ${name}\n`;
+  const quoted = (text = ""): string => quoteIfNeeded(text, shell.locale.utf8);
   if (args.length === 0 && !flags.has("r")) {
     const names = inBashOrder(
       knownPrograms.entries().map(([name]) => name),
       256,
     );
-    if (flags.has("l")) return print(shell, names.map((name) => asCommand(name)).join(""));
+    if (flags.has("l"))
+      return print(shell, names.map((name) => asCommand(quoted(name), quoted(knownPrograms.get(name)?.path))).join(""));
     const rows = names.map(
       (name) => `${String(knownPrograms.get(name)?.hits).padStart(4)}\t${knownPrograms.get(name)?.path}\n`,
     );

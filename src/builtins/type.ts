@@ -88,6 +88,9 @@ export function describeCommands(
 }
 
 export const type: Builtin = (shell, args, builtin) => {
+  // The old spellings, such as `-type` and `--all`, still work.
+  for (let index = 0; args[index]?.startsWith("-") && args[index] !== "--"; index++)
+    args[index] = args[index].replace(/^--?(type|path|all)$/, (_, word: string) => `-${word[0]}`);
   const flags = takeFlags(args, "afptP", "type [-afptP] name [name ...]");
   const chosen = flags.lastOf("ptP");
   const style = chosen === undefined ? "sentence" : chosen === "t" ? "kind" : "path";

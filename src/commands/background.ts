@@ -6,6 +6,7 @@ import { openUnasked } from "../descriptors/open.ts";
 import type { OpenFile } from "../descriptors/open-file.ts";
 import { openPipe } from "../descriptors/pipe.ts";
 import { untilSettled } from "../descriptors/waiting.ts";
+import { resolveWhole } from "../expand/access.ts";
 import { recover } from "../shell/diagnostics.ts";
 import type { Run } from "../shell/flow.ts";
 import type { Job, Process } from "../shell/parts/jobs.ts";
@@ -14,7 +15,7 @@ import type { Shell } from "../shell/shell.ts";
 import { deliver, ignoreKeyboard } from "../shell/signals.ts";
 import { IndexedArray } from "../state/arrays.ts";
 import { nameOf } from "../state/names.ts";
-import { INDEXED } from "../state/variables.ts";
+import { ASSOCIATIVE, INDEXED, NAMEREF } from "../state/variables.ts";
 import { isIdentifier } from "../syntax/names.ts";
 import type { Background, Command, Coprocess } from "../syntax/tree.ts";
 import { canReopenAnything } from "../sys/files.ts";
@@ -106,7 +107,9 @@ export function compileCoprocess({ body, name, line }: Coprocess): Run {
     ]);
     for (const [fd, file] of ends) table.set(fd, file);
     shell.slots = { ...shell.slots, private: new Map([...shell.slots.private, ...ends]) };
-    const [array, pid] = [nameOf(name), nameOf(`${name}_PID`)];
+    const array = resolveWhole(shell, nameOf(name)).name;
+    const pid = nameOf(`${array.text}_PID`);
+    variables.edit(array).flags &= ~(ASSOCIATIVE | NAMEREF);
     variables.force(array, new IndexedArray([...ends.keys()].map(String)), INDEXED);
     variables.force(pid, job.last.pid);
     job.onRemoved = () => {

@@ -10,7 +10,7 @@ import { BREAK, CONTINUE, NORMAL } from "../shell/parts/control.ts";
 import type { Shell } from "../shell/shell.ts";
 import { trace } from "../shell/trace.ts";
 import { type Name, nameOf } from "../state/names.ts";
-import { NAMEREF } from "../state/variables.ts";
+import { NAMEREF, READONLY } from "../state/variables.ts";
 import { plainRange } from "../syntax/brace-sequence.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
 import { headingOf } from "../syntax/print.ts";
@@ -91,8 +91,9 @@ export function compileWhile({ condition, body, until }: While): Run {
 
 function assignLoopVariable(shell: Shell, name: Name, value: string | number): void {
   // A nameref is pointed at each word in turn.
-  if (!((shell.variables.get(name)?.flags ?? 0) & NAMEREF) || resolve(shell, name).isCircular)
-    assign(shell, name, value);
+  const flags = shell.variables.get(name)?.flags ?? 0;
+  if (!(flags & NAMEREF) || resolve(shell, name).isCircular) assign(shell, name, value);
+  else if (flags & READONLY) throw new ReadonlyError(name);
   else if (parseReference(String(value))) shell.variables.force(name, value);
   else throw new ShellError(`\`${value}': not a valid identifier`);
 }

@@ -39,15 +39,25 @@ function menu(choices: readonly string[], screenWidth: number, utf8: boolean): s
   return text;
 }
 
+/** As for `read`, a backslash quotes the next character or joins two lines. */
+function* readReply(shell: Shell): Steps<string | undefined> {
+  const input = shell.table.get(0)?.inKernel();
+  for (let reply = ""; ; ) {
+    const line = input && (yield* readThrough(input, shell, "\n", "select"));
+    if (typeof line !== "string" || !line.endsWith("\n")) return undefined;
+    const text = line.replace(/\\\n|\\([^])/g, "$1");
+    if (text.endsWith("\n")) return reply + text.slice(0, -1);
+    reply += text;
+  }
+}
+
 /** Gives the reply, or undefined at the end of the input. */
 function* ask(shell: Shell, choices: readonly string[], showsMenu: boolean): Steps<string | undefined> {
   for (let shows = showsMenu; ; shows = true) {
     if (shows) say(shell, menu(choices, Number(variableText(shell, "COLUMNS")) || 80, shell.locale.utf8));
     say(shell, variableText(shell, "PS3") ?? "#? ");
-    const input = shell.table.get(0)?.inKernel();
-    const line = input && (yield* readThrough(input, shell, "\n", "select"));
-    if (typeof line !== "string" || !line.endsWith("\n")) return undefined;
-    if (line !== "\n") return line.slice(0, -1).replace(/\\(.)/g, "$1");
+    const reply = yield* readReply(shell);
+    if (reply !== "") return reply;
   }
 }
 

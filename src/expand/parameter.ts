@@ -59,9 +59,18 @@ function written({ name, subscript }: Parameter): string {
 
 /** `shown` is how errors name the parameter. */
 export function compileParameter(parameter: Parameter, quoted: boolean, shown = written(parameter)): Expander<Value> {
+  return parameter.indirect
+    ? compileIndirect(parameter, quoted)
+    : compileOperation(parameter, quoted, shown, compileLookup(parameter));
+}
+
+function compileOperation(
+  parameter: Parameter,
+  quoted: boolean,
+  shown: string,
+  lookUp: Expander<Found>,
+): Expander<Value> {
   const { operation } = parameter;
-  if (parameter.indirect) return compileIndirect(parameter, quoted);
-  const lookUp = compileLookup(parameter);
   const missing = (context: Context): string => {
     if (context.options.nounset) throw unbound(parameter.braced || isIdentifier(shown) ? shown : `$${shown}`);
     return "";
@@ -163,11 +172,7 @@ function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value>
       if (variable.value === undefined) throw new ShellError(`${shown}: invalid indirect expansion`, "line");
       const { name, subscript } = resolve(context, own);
       const target = written({ kind: "parameter", name: name.text, subscript });
-      const { operation } = parameter;
-      if (!operation || operation.kind === "default") return target;
-      return "pattern" in operation || operation.kind === "slice"
-        ? compileOperator(parameter, operation)(target, context)
-        : target;
+      return compileOperation(parameter, quoted, shown, () => target)(context);
     }
     return after(lookUp(context), (found) => follow(found, context));
   };

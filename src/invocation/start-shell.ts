@@ -18,7 +18,7 @@ import type { Shell } from "../shell/shell.ts";
 import { initialize } from "../shell/startup.ts";
 import { isTerminalAt } from "../shell/tests.ts";
 import { nameOf } from "../state/names.ts";
-import { ScriptReader } from "../syntax/reader.ts";
+import { asLastLine, ScriptReader } from "../syntax/reader.ts";
 import { Errno } from "../sys/errno.ts";
 import { kindOf } from "../sys/metadata.ts";
 import { holdBackOptimiser } from "../sys/optimiser.ts";
@@ -76,7 +76,8 @@ function* runFile(shell: Shell, invocation: Invocation): Steps<number> {
     callLine: 0,
     caller: undefined,
   };
-  return yield* wait(runLines(shell, new ScriptReader(text, 1, file.isClosed), { more: () => file.read(false) }));
+  const reader = new ScriptReader(asLastLine(text), 1, file.isClosed);
+  return yield* wait(runLines(shell, reader, { more: () => file.read(false) }));
 }
 
 export function* startShell(shell: Shell, invocation: Invocation, origin: Origin): Steps<number> {

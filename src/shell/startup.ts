@@ -116,6 +116,8 @@ export function initialize(shell: Shell, environment: readonly string[], executa
   if (effectiveUserId() === 0 || inherited("PS4") === undefined) set("PS4", "+ ");
   if (!shell.facts.interactive) for (const prompt of ["PS1", "PS2"]) shell.variables.remove(nameOf(prompt), 0);
   shell.progress.lastArgument = inherited("_") ?? executable;
+  const ownName = inherited("BASH_ARGV0");
+  if (ownName !== undefined) DYNAMIC_VARIABLES.BASH_ARGV0.write?.(shell, ownName);
   const seconds = Number.parseInt(inherited("SECONDS") ?? "", 10);
   if (seconds) shell.update({ secondsOrigin: now - seconds });
   for (const name in DYNAMIC_VARIABLES) set(name, undefined, (DYNAMIC_VARIABLES[name].flags ?? 0) | DYNAMIC);

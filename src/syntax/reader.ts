@@ -30,6 +30,9 @@ export interface CommandLine {
 /** Up to this effort an unfinished command is tried after each line, so that a mistake in it shows at once. */
 const SLIGHT_EFFORT = 32768;
 
+/** A backslash that ends a script is taken to have a newline after it. One that ends `eval` or `source` is not. */
+export const asLastLine = (text: string): string => (text.endsWith("\\") ? `${text}\n` : text);
+
 export class ScriptReader {
   private at = 0;
   /** How many bytes have been parsed in vain, while waiting for the rest of the present command. */
@@ -47,7 +50,7 @@ export class ScriptReader {
   /** Adds a line, or with "" marks the end. Returns whether it is worth asking for a command again. */
   append(line: string): boolean {
     checkScriptSize(this.text.length - this.at + line.length, "command");
-    this.text = this.text.slice(this.at) + line;
+    this.text = this.text.slice(this.at) + asLastLine(line);
     this.at = 0;
     this.ended = !line.endsWith("\n");
     return this.ended || (this.awaited?.test(line) ?? true);
