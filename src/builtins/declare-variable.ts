@@ -15,6 +15,7 @@ import {
 } from "../expand/assign.ts";
 import { expandNow } from "../expand/words.ts";
 import { BuiltinError } from "../shell/builtin.ts";
+import { ABORT } from "../shell/parts/control.ts";
 import type { Shell } from "../shell/shell.ts";
 import { type Name, nameOf } from "../state/names.ts";
 import * as Flag from "../state/variables.ts";
@@ -126,8 +127,15 @@ function checkChange(
   if (flags & Flag.READONLY && remove & flags & Flag.NAMEREF && variable?.value !== undefined)
     refuse("readonly variable");
   if (remove & flags & Flag.ARRAY) refuse("cannot destroy array variables in this way");
-  if (add & Flag.ASSOCIATIVE && flags & Flag.INDEXED) refuse("cannot convert indexed to associative array");
-  if (add & Flag.INDEXED && flags & Flag.ASSOCIATIVE) refuse("cannot convert associative to indexed array");
+  const refuseKind = (change: string): never => {
+    const reason = `cannot convert ${change} array`;
+    if (!hasList || shell.variables.functionDepth > 0) refuse(reason);
+    // bash assigns a list while it expands the words. A failure there ends the line, and under `set -e` no more.
+    shell.control.flow = ABORT;
+    throw new ShellError(`${written}: ${reason}`);
+  };
+  if (add & Flag.ASSOCIATIVE && flags & Flag.INDEXED) refuseKind("indexed to associative");
+  if (add & Flag.INDEXED && flags & Flag.ASSOCIATIVE) refuseKind("associative to indexed");
   if (!(add & Flag.NAMEREF)) {
     const isFirstValue =
       flags & ~remove & Flag.NAMEREF && !(add & Flag.ARRAY) && subscript === undefined && value !== undefined;

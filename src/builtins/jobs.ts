@@ -26,7 +26,7 @@ export function jobNamed(shell: Shell, written: string, status = 1): Job {
   return found[0];
 }
 
-export function describeJob(job: Job, jobs: readonly Job[], withPid: boolean): string {
+export function describeJob({ options }: Shell, job: Job, jobs: readonly Job[], withPid: boolean): string {
   const { status, last } = job;
   const mark = job === jobs.at(-1) ? "+" : job === jobs.at(-2) ? "-" : " ";
   const state =
@@ -36,7 +36,9 @@ export function describeJob(job: Job, jobs: readonly Job[], withPid: boolean): s
         ? describeSignal(last.ending.signal)
         : status === 0
           ? "Done"
-          : `Exit ${status}`;
+          : options.posix
+            ? `Done(${status})`
+            : `Exit ${status}`;
   const pid = withPid ? String(job.processes[0].pid).padStart(5) : "";
   return `[${job.id}]${mark} ${pid} ${state.padEnd(24)}${printCommand(job.command)}${status === undefined ? " &" : ""}\n`;
 }
@@ -53,7 +55,7 @@ export const jobs: Builtin = (shell, args, builtin) => {
   // Without a terminal to stop them from, no job is ever stopped.
   const shown = chosen.filter((job) => !flags.has("s") && !(flags.has("r") && job.status !== undefined));
   const lines = shown.map((job) =>
-    flags.has("p") ? `${job.processes[0].pid}\n` : describeJob(job, all, flags.has("l")),
+    flags.has("p") ? `${job.processes[0].pid}\n` : describeJob(shell, job, all, flags.has("l")),
   );
   if (!flags.has("p")) for (const job of shown) if (job.status !== undefined) shell.jobs.remove(job);
   return after(print(shell, lines.join("")), () => status);

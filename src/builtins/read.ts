@@ -29,7 +29,7 @@ const USAGE =
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const [REPLY, TMOUT] = [nameOf("REPLY"), nameOf("TMOUT")];
 
-type Outcome = ReturnType<InputRecord["fill"]> | "late";
+type Outcome = ReturnType<InputRecord["fill"]> | "late" | { readonly signal: number };
 
 function timeoutSeconds(shell: Shell, written: string | undefined): number {
   if (written === undefined)
@@ -38,17 +38,18 @@ function timeoutSeconds(shell: Shell, written: string | undefined): number {
   return Number(written) || 0;
 }
 
-/** Traps run while `read` waits, and then it goes on waiting. */
+/** Traps run while `read` waits, and then it goes on waiting. In POSIX mode their signal ends it. */
 async function waitForRecord(shell: Shell, file: Input, record: InputRecord, seconds: number): Promise<Outcome> {
   const deadline = process.uptime() + seconds;
+  const isDue = (signal: number): boolean => !shell.traps.running.includes(signal);
   file.retain();
   try {
     for (;;) {
-      while (
-        shell.traps.pending.some((signal) => !shell.traps.running.includes(signal)) &&
-        shell.control.flow === NORMAL
-      )
-        await runPendingTraps(shell);
+      const signal = shell.options.posix
+        ? shell.traps.pending.find((each) => each !== Signal.SIGCHLD && isDue(each))
+        : undefined;
+      if (signal !== undefined) return { signal };
+      while (shell.traps.pending.some(isDue) && shell.control.flow === NORMAL) await runPendingTraps(shell);
       if (shell.control.flow !== NORMAL) throw new Interrupted();
       const outcome = record.fill(file);
       const left = (deadline - process.uptime()) * 1000;
@@ -91,6 +92,7 @@ function conclude(
   flags: Flags,
 ): number {
   if (typeof outcome === "number") throw readError(fd, outcome);
+  if (typeof outcome === "object") return 128 + outcome.signal;
   store(shell, record, names, flags);
   return outcome === "whole" ? 0 : outcome === "end" ? 1 : 128 + Signal.SIGALRM;
 }

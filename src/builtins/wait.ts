@@ -28,7 +28,7 @@ async function firstToEnd(shell: Shell, candidates: readonly Awaited[]): Promise
     if (found) return found;
     shell.attend();
     const signal = shell.traps.pending.find(
-      (pending) => pending !== Signal.SIGCHLD && !shell.traps.running.includes(pending),
+      (pending) => (pending !== Signal.SIGCHLD || shell.options.posix) && !shell.traps.running.includes(pending),
     );
     if (signal !== undefined) return signal;
     await pause(shell, (done) => {
@@ -48,7 +48,7 @@ function reportEnd(shell: Shell, job: Job): void {
   if (signal && !EXPECTED_SIGNALS.includes(signal) && shell.traps.actions[signal] === undefined)
     reportDeath(shell, ending, pid, job.command);
   else if (monitor && shell.progress.subshellDepth === 0 && (shell.facts.inputFlag === "c" ? !posix : signal))
-    say(shell, describeJob(job, shell.jobs.list, false));
+    say(shell, describeJob(shell, job, shell.jobs.list, false));
 }
 
 function collect(shell: Shell, awaited: Awaited): number {

@@ -26,18 +26,21 @@ export interface Target {
 /** An index, or the key of an associative array. */
 export type Key = number | string;
 
-export function resolve(context: Context, start: Name, from = context.variables.depth): Target {
+/** With `looksOutward`, a local nameref to a whole variable sees nothing in the scopes inside its own. */
+export function resolve(context: Context, start: Name, scope = context.variables.depth, looksOutward = false): Target {
   const { variables } = context;
   let name = start;
+  let from = scope;
   for (let steps = 0; steps <= LONGEST_NAMEREF_CHAIN; steps++) {
     const variable = variables.getFrom(name, from);
     const reference = variable && variable.flags & NAMEREF ? parseReference(String(variable.value ?? "")) : undefined;
     if (!variable || !reference) return { name, from, variable };
     name = nameOf(reference.name);
     if (reference.subscript !== undefined) {
-      return { name, from, variable: variables.getFrom(name, from), subscript: reference.subscript };
+      return { name, from: scope, variable: variables.getFrom(name, scope), subscript: reference.subscript };
     }
-    if (name !== start) continue;
+    if (looksOutward) from = variable.depth || scope;
+    if (name !== start || variables.getFrom(name, from) !== variables.getFrom(start, scope)) continue;
     if (variable.depth === 0) break;
     // As in `local -n out=out`, where the caller's variable happens to have the same name.
     context.complain(`warning: ${start.text}: circular name reference`);

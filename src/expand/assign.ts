@@ -77,7 +77,8 @@ function checkWritable({ name, variable, isCircular }: Target): void {
 export function assign(context: Context, name: Name, value: string | number, append = false): void {
   if (typeof value === "string") checkValueSize(value.length, name.text);
   if (!append && !context.options.allexport && context.variables.setIfPlain(name, value)) return;
-  assignTarget(context, resolve(context, name), value, append);
+  // Only here does bash pass over the locals of the functions that a nameref's own function has called.
+  assignTarget(context, resolve(context, name, context.variables.depth, true), value, append);
 }
 
 export function assignTarget(context: Context, target: Target, value: string | number, append = false): void {

@@ -1,5 +1,7 @@
+import { ShellError } from "../../base/errors.ts";
 import { RepeatCache } from "../../base/repeat-cache.ts";
-import { nameOf } from "../../state/names.ts";
+import { type Name, nameOf } from "../../state/names.ts";
+import { NAMEREF } from "../../state/variables.ts";
 import {
   absoluteIndex,
   contentsOf,
@@ -14,7 +16,7 @@ import {
   type Target,
   unbound,
 } from "../access.ts";
-import { assign, assignElement, badSubscript, InvalidNameError, partialReference } from "../assign.ts";
+import { assign, assignElement, badSubscript, InvalidNameError, partialReference, ReadonlyError } from "../assign.ts";
 import type { Context } from "../context.ts";
 import { fillHoles, type Holes } from "./holes.ts";
 import { add, BINARY, type Integer, signedDecimal, subtract } from "./integers.ts";
@@ -59,6 +61,15 @@ interface Accessor {
   set(context: Context, key: Key, value: Integer): void;
 }
 
+/** bash complains of a nameref that leads to nothing that can be assigned, and goes on. */
+function excuseBadReference(context: Context, name: Name, error: unknown): void {
+  const isReference = (context.variables.get(name)?.flags ?? 0) & NAMEREF;
+  const isExcused =
+    error instanceof ShellError && !(error instanceof ReadonlyError || error instanceof ArithmeticError);
+  if (!isReference || !isExcused || error.reach !== "command") throw error;
+  if (error.message) context.complain(error.message);
+}
+
 function accessorOf({ name: text, subscript }: Place): Accessor {
   const name = nameOf(text);
   const stored = (value: Integer): string | number => (typeof value === "number" ? value : String(value));
@@ -77,7 +88,13 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
         const value = context.variables.get(name)?.value;
         return typeof value === "number" ? value : numberFrom(context, readText(context, name));
       },
-      set: (context, _, value) => assign(context, name, stored(value)),
+      set(context, _, value) {
+        try {
+          assign(context, name, stored(value));
+        } catch (error) {
+          excuseBadReference(context, name, error);
+        }
+      },
     };
   }
   // bash complains of `list[]` and `list[@]`, reads them as 0, assigns nothing, and goes on.
