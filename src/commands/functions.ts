@@ -6,7 +6,7 @@ import { setTrap } from "../processes/dispositions.ts";
 import { SPECIAL_BUILTINS } from "../shell/builtin.ts";
 import { recover } from "../shell/diagnostics.ts";
 import { exitWith, type Run } from "../shell/flow.ts";
-import { NORMAL, RETURN } from "../shell/parts/control.ts";
+import { EXIT, NORMAL, RETURN } from "../shell/parts/control.ts";
 import type { ShellFunction } from "../shell/parts/definitions.ts";
 import { isInherited, NO_TRAPS, ON_DEBUG, ON_ERROR, ON_EXIT, ON_RETURN } from "../shell/parts/traps.ts";
 import { setOption } from "../shell/settings.ts";
@@ -81,10 +81,15 @@ export function returnFrom(shell: Shell, status: number): Eventually<number> {
   });
 }
 
+/** After a mistake such as `${x?}`, the EXIT trap runs outside all functions, unless the call is a whole stage or job. */
+function leavesCallsFirst({ control, role }: Shell): boolean {
+  return control.exitCause === "mistake" && role.stage?.kind !== "simple";
+}
+
 /** bash never leaves a call that is a whole stage or job, so an EXIT trap that it has set sees its locals. */
 function endWithCall(shell: Shell, result: Eventually<number>): Eventually<number> {
   return after(result, (status) => {
-    if (!shell.traps.actions[ON_EXIT] || shell.control.flow !== NORMAL) return status;
+    if (!shell.traps.actions[ON_EXIT] || shell.control.flow === EXIT) return status;
     shell.calls.frame = shell.calls.frame?.caller;
     exitWith(shell, status);
     return runExitTrap(shell);
@@ -138,9 +143,8 @@ export function callFunction(
     return status;
   };
   const finish = (status: number): Eventually<number> => {
-    // An EXIT trap sees the variables and the call stack of the place where the script ended, unless a mistake ended it.
-    if (endsInsideCall(shell))
-      return shell.control.exitCause === "mistake" ? leave(status) : after(runExitTrap(shell), leave);
+    // An EXIT trap sees the variables and the call stack of the place where the script ended.
+    if (endsInsideCall(shell)) return leavesCallsFirst(shell) ? leave(status) : after(runExitTrap(shell), leave);
     shell.progress.line = called.definition.line;
     const result = returnFrom(shell, status);
     return after(isStage ? endWithCall(shell, result) : result, leave);
