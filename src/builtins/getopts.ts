@@ -2,7 +2,7 @@ import { ShellError } from "../base/errors.ts";
 import { parseDecimal } from "../expand/arithmetic/integers.ts";
 import { assign, ReadonlyError } from "../expand/assign.ts";
 import { type Builtin, BuiltinError } from "../shell/builtin.ts";
-import { say } from "../shell/diagnostics.ts";
+import { endsOnMistakes, say } from "../shell/diagnostics.ts";
 import { variableText } from "../shell/settings.ts";
 import { nameOf } from "../state/names.ts";
 import { READONLY } from "../state/variables.ts";
@@ -58,7 +58,7 @@ export const getopts: Builtin = (shell, args) => {
   if (found.offset !== shell.facts.optionOffset) shell.update({ optionOffset: found.offset });
   const isFixed = (shell.variables.get(OPTARG)?.flags ?? 0) & READONLY;
   if (isFixed && (found.argument !== undefined || (!found.ended && found.letter !== "?")))
-    shell.complain(new ReadonlyError(OPTARG).message);
+    shell.tolerate(new ReadonlyError(OPTARG).message);
   else if (found.argument !== undefined) assign(shell, OPTARG, found.argument);
   else if (!found.ended && found.letter !== "?") shell.variables.force(OPTARG, undefined);
   else unsetWhole(shell, { name: OPTARG, variable: shell.variables.get(OPTARG) });
@@ -67,7 +67,9 @@ export const getopts: Builtin = (shell, args) => {
   try {
     assign(shell, nameOf(name), found.letter);
   } catch (error) {
-    throw error instanceof ReadonlyError ? new ShellError(error.message, "command", 2) : error;
+    throw error instanceof ReadonlyError && !endsOnMistakes(shell)
+      ? new ShellError(error.message, "command", 2)
+      : error;
   }
   return found.ended ? 1 : 0;
 };

@@ -1,6 +1,6 @@
 import { ShellError } from "../base/errors.ts";
 import { type Eventually, perform, type Steps, wait } from "../base/eventually.ts";
-import { InvalidNameError } from "../expand/assign.ts";
+import { AssignmentError, InvalidNameError } from "../expand/assign.ts";
 import { BuiltinError, print } from "../shell/builtin.ts";
 import { blameNoBreakSpace } from "../shell/diagnostics.ts";
 import type { Shell } from "../shell/shell.ts";
@@ -8,7 +8,8 @@ import type { Shell } from "../shell/shell.ts";
 function report(shell: Shell, builtin: string, error: unknown): void {
   const isOwn = error instanceof BuiltinError;
   if (!isOwn && !(error instanceof ShellError && error.reach === "command" && !shell.options.posix)) throw error;
-  if (error.message)
+  if (error instanceof AssignmentError) shell.tolerate(error.message);
+  else if (error.message)
     shell.complain(
       isOwn || error instanceof InvalidNameError
         ? `${builtin}: ${error.message}${blameNoBreakSpace(shell)}`

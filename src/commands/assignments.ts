@@ -129,7 +129,7 @@ export function compileBindings(
           return shell.complain(`\`${leftSide(assignment).replace(/\+?=$/, "")}': not a valid identifier`);
         if (variable && variable.flags & READONLY) {
           if (shell.options.posix) throw new ReadonlyError(name);
-          return shell.complain(new ReadonlyError(name).message);
+          return shell.tolerate(new ReadonlyError(name).message);
         }
         const binding = [name, append ? appended(shell, name, text) : text] as const;
         bindings.push(binding);

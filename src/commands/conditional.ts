@@ -26,7 +26,7 @@ import { step } from "./step.ts";
 /** Where arithmetic is a command's own work, its errors fail that command and no more. */
 export function reportArithmeticError(shell: Shell, command: string, error: unknown): undefined {
   if (error instanceof ArithmeticError) shell.complain(`${command}: ${error.message}`);
-  else if (error instanceof ReadonlyError) shell.complain(error.message);
+  else if (error instanceof ReadonlyError) shell.tolerate(error.message);
   else throw error;
   return undefined;
 }

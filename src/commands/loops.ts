@@ -65,8 +65,7 @@ export function loop(
     return shell.progress.status;
   };
   const fail = (error: unknown): number => {
-    const { posix, errexit } = shell.options;
-    status = recover(shell, error, posix || (errexit && error instanceof ReadonlyError) ? "shell" : "command");
+    status = recover(shell, error, shell.options.posix ? "shell" : "command");
     return finish();
   };
   const keepGoing = async (first: Promise<boolean>): Promise<number> => {

@@ -93,7 +93,7 @@ export function readElement(context: Context, target: Target, key: Key): string 
   const contents = contentsOf(context, target);
   const index = typeof key === "number" ? absoluteIndex(contents, key) : 0;
   if (index < 0 || key === "") {
-    context.complain(`${target.name.text}: bad array subscript`);
+    context.tolerate(`${target.name.text}: bad array subscript`);
     return undefined;
   }
   if (contents instanceof AssociativeArray) return contents.get(String(key));

@@ -24,7 +24,10 @@ import type { Context } from "./context.ts";
 
 const CONVERTING = Flag.INTEGER | Flag.LOWERCASE | Flag.UPPERCASE | Flag.CAPITALIZED;
 
-export class ReadonlyError extends ShellError {
+/** Under `set -e` it ends the shell, even in a command that is being tested. */
+export class AssignmentError extends ShellError {}
+
+export class ReadonlyError extends AssignmentError {
   constructor(name: Name) {
     super(`${name.text}: readonly variable`);
   }
@@ -118,7 +121,7 @@ export function assignReference(context: Context, { name, subscript }: Reference
 }
 
 export function badSubscript({ name }: Target, subscript: Key): ShellError {
-  return new ShellError(`${name.text}[${subscript}]: bad array subscript`);
+  return new AssignmentError(`${name.text}[${subscript}]: bad array subscript`);
 }
 
 /** The variable's array, ready to be changed. A scalar becomes its element 0. */
@@ -183,7 +186,7 @@ export function assignArray(context: Context, target: Target, elements: readonly
       }
       const chosen =
         element.subscript === "" ? -1 : absoluteIndex(array, Number(keyFrom(context, target, element.subscript)));
-      if (chosen < 0) context.complain(`[${element.subscript}]=${element.value}: bad array subscript`);
+      if (chosen < 0) context.tolerate(`[${element.subscript}]=${element.value}: bad array subscript`);
       else {
         assignElement(context, target, chosen, element.value, element.append);
         index = chosen + 1;
@@ -195,7 +198,7 @@ export function assignArray(context: Context, target: Target, elements: readonly
 
 function assignPairs(context: Context, target: Target, elements: readonly Element[]): void {
   const set = (key: string, value: string, append: boolean): void => {
-    if (key === "") context.complain(`[""]=${value}: bad array subscript`);
+    if (key === "") context.tolerate(`[""]=${value}: bad array subscript`);
     else assignElement(context, target, key, value, append);
   };
   const asText = (element: Element = ""): string =>
@@ -207,6 +210,6 @@ function assignPairs(context: Context, target: Target, elements: readonly Elemen
   }
   for (const element of elements) {
     if (typeof element !== "string") set(element.subscript, element.value, element.append);
-    else context.complain(`${target.name.text}: ${element}: must use subscript when assigning associative array`);
+    else context.tolerate(`${target.name.text}: ${element}: must use subscript when assigning associative array`);
   }
 }

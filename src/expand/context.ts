@@ -41,6 +41,8 @@ export interface Context {
   /** Starts the command and gives the path of its pipe. */
   substituteProcess(part: ProcessSubstitution): Eventually<string>;
   complain(message: string): void;
+  /** Complains of a mistake that the command survives, except under `set -e`. */
+  tolerate(message: string): void;
 }
 
 /** A compiled piece of a word. */

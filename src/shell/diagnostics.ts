@@ -5,6 +5,7 @@ import { type Reach, ShellError } from "../base/errors.ts";
 import { limitError, valueTooLarge } from "../base/limits.ts";
 import { Interrupted, steadfast } from "../descriptors/waiting.ts";
 import { ArithmeticError } from "../expand/arithmetic/parse.ts";
+import { AssignmentError } from "../expand/assign.ts";
 import { showBound } from "../syntax/bound.ts";
 import { noBreakSpaceIn, strayNoBreakSpaceIn } from "../syntax/no-break-space.ts";
 import type { SyntaxProblem } from "../syntax/problem.ts";
@@ -39,6 +40,19 @@ export function prefixOf(shell: Shell): string {
 
 export function complain(shell: Shell, message: string): void {
   say(shell, `${prefixOf(shell)}${message}\n`);
+}
+
+/** Is added to `conditionDepth` inside an `eval` or a `source` that is being tested, where bash has `set -e` wholly off. */
+export const IN_TESTED_TEXT = 2 ** 20;
+
+/** Any other test shields only a status from `set -e`, and not a mistake. */
+export function endsOnMistakes({ options, progress }: Shell): boolean {
+  return options.errexit && progress.conditionDepth < IN_TESTED_TEXT;
+}
+
+export function tolerate(shell: Shell, message: string): void {
+  if (endsOnMistakes(shell)) throw new ShellError(message, "shell");
+  complain(shell, message);
 }
 
 const [LONGEST_QUOTED_LINE, EXCERPT] = [4096, 80];
@@ -96,10 +110,10 @@ export function recover(shell: Shell, thrown: unknown, least: Reach = "command")
   const error = asShellError(thrown);
   if (error.cause) say(shell, `${scriptName(shell)}: ${error.cause}\n`);
   if (error.message) complain(shell, error.message);
-  const reach = error.reach === "command" ? least : error.reach;
+  const errexit = endsOnMistakes(shell);
+  const reach = errexit && error instanceof AssignmentError ? "shell" : error.reach === "command" ? least : error.reach;
   if (reach === "command" || shell.control.flow === EXIT) return error.status;
-  const { errexit, posix } = shell.options;
-  const isFatal = reach === "shell" || posix || (errexit && !(error instanceof ArithmeticError));
+  const isFatal = reach === "shell" || shell.options.posix || (errexit && !(error instanceof ArithmeticError));
   if (!isFatal || (shell.facts.interactive && !shell.parent)) {
     shell.control.flow = ABORT;
     return error.status;

@@ -13,7 +13,7 @@ import { type Contents, Variables } from "../state/variables.ts";
 import { moveProcessTo } from "../sys/files.ts";
 import { compareBytes } from "../sys/locale.ts";
 import type { Limits } from "../sys/resources.ts";
-import { complain } from "./diagnostics.ts";
+import { complain, tolerate } from "./diagnostics.ts";
 import { readDynamic, writeDynamic } from "./dynamic.ts";
 import { expandTilde, foldersOf } from "./folders.ts";
 import { Calls } from "./parts/calls.ts";
@@ -220,6 +220,10 @@ export class Shell implements State, Context, Place, Waiter {
 
   complain(message: string): void {
     complain(this, message);
+  }
+
+  tolerate(message: string): void {
+    tolerate(this, message);
   }
 
   attend(): void {

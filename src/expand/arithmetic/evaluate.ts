@@ -16,7 +16,15 @@ import {
   type Target,
   unbound,
 } from "../access.ts";
-import { assign, assignElement, badSubscript, InvalidNameError, partialReference, ReadonlyError } from "../assign.ts";
+import {
+  AssignmentError,
+  assign,
+  assignElement,
+  badSubscript,
+  InvalidNameError,
+  partialReference,
+  ReadonlyError,
+} from "../assign.ts";
 import type { Context } from "../context.ts";
 import { fillHoles, type Holes } from "./holes.ts";
 import { add, BINARY, type Integer, signedDecimal, subtract } from "./integers.ts";
@@ -67,7 +75,8 @@ function excuseBadReference(context: Context, name: Name, error: unknown): void 
   const isExcused =
     error instanceof ShellError && !(error instanceof ReadonlyError || error instanceof ArithmeticError);
   if (!isReference || !isExcused || error.reach !== "command") throw error;
-  if (error.message) context.complain(error.message);
+  if (error instanceof AssignmentError) context.tolerate(error.message);
+  else if (error.message) context.complain(error.message);
 }
 
 function accessorOf({ name: text, subscript }: Place): Accessor {
@@ -108,7 +117,7 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
     get(context, key) {
       const target = resolveWhole(context, name);
       if (!isBad(target, key)) return numberFrom(context, readElement(context, target, key));
-      context.complain(badSubscript(target, key).message);
+      context.tolerate(badSubscript(target, key).message);
       if (key === "" && context.options.nounset) throw unbound(`${text}[]`);
       return numberFrom(context, undefined);
     },
@@ -118,7 +127,8 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
       if (referred !== undefined) return context.complain(new InvalidNameError(referred).message);
       const isTooLow = typeof key === "number" && key < 0 && absoluteIndex(contentsOf(context, target), key) < 0;
       if (!isBad(target, key) && !isTooLow) assignElement(context, target, key, stored(value));
-      else context.complain(key === "" ? `\`${text}[]': not a valid identifier` : badSubscript(target, key).message);
+      else if (key === "") context.complain(`\`${text}[]': not a valid identifier`);
+      else context.tolerate(badSubscript(target, key).message);
     },
   };
 }
