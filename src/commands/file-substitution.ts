@@ -9,7 +9,7 @@ import type { OpenFile } from "../descriptors/open-file.ts";
 import { ambiguous } from "../descriptors/operations.ts";
 import { readSmallFile } from "../descriptors/small-file.ts";
 import { compileFields, compileText } from "../expand/words.ts";
-import { recover } from "../shell/diagnostics.ts";
+import { endsOnMistakes, recover } from "../shell/diagnostics.ts";
 import type { Run } from "../shell/flow.ts";
 import type { Shell } from "../shell/shell.ts";
 import type { List, Redirect } from "../syntax/tree.ts";
@@ -46,7 +46,7 @@ function* readAnyFile(shell: Shell, path: string): Steps<string | undefined> {
     file = yield* wait(new ShellOpener(shell).open(path, "read"));
   } catch (error) {
     // Under `set -e` this ends bash, even where a failure is being tested.
-    if (!(error instanceof OpenFailure || error instanceof Refusal) || shell.options.errexit) throw error;
+    if (!(error instanceof OpenFailure || error instanceof Refusal) || endsOnMistakes(shell)) throw error;
     recover(shell, error);
     return undefined;
   }

@@ -3,7 +3,7 @@ import { countChars } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually, later } from "../base/eventually.ts";
 import { nameOf } from "../state/names.ts";
-import { NAMEREF } from "../state/variables.ts";
+import { DYNAMIC, NAMEREF } from "../state/variables.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
 import type { Operation, Parameter } from "../syntax/tree.ts";
 import {
@@ -98,7 +98,7 @@ function compileOperation(
       );
     };
     if (isEveryElement(parameter.subscript)) return compileCount(parameter.name);
-    if (parameter.subscript !== undefined) apply = compileElementLength(parameter.name);
+    if (parameter.subscript !== undefined) return compileElementLength(parameter.name, lookUp);
   } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
   else {
     const operate = compileOperator(parameter, operation);
@@ -111,11 +111,19 @@ function compileOperation(
 }
 
 /** Under `set -u`, only a missing array is an error, and not a missing element. */
-function compileElementLength(name: string): (found: Found, context: Context) => Eventually<string> {
+function compileElementLength(name: string, lookUp: Expander<Found>): Expander<string> {
   const count = compileCount(name);
-  return (found, context) => {
+  const variable = nameOf(name);
+  const measure = (found: Found, context: Context): Eventually<string> => {
     if (typeof found === "string") return String(countChars(found, context.locale.utf8));
     return after(count(context), () => "0");
+  };
+  return (context) => {
+    // bash does not look at the subscript of an array that is not set.
+    const array = context.variables.get(variable);
+    const isUnset = !array || (array.value === undefined && !(array.flags & DYNAMIC));
+    const found = isUnset ? undefined : lookUp(context);
+    return found instanceof Promise ? later(found, measure, context) : measure(found, context);
   };
 }
 
