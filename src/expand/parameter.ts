@@ -3,7 +3,7 @@ import { countChars } from "../base/bytes.ts";
 import { ShellError } from "../base/errors.ts";
 import { after, type Eventually, later } from "../base/eventually.ts";
 import { nameOf } from "../state/names.ts";
-import { NAMEREF } from "../state/variables.ts";
+import { DYNAMIC, NAMEREF } from "../state/variables.ts";
 import { isIdentifier, parseReference } from "../syntax/names.ts";
 import type { Operation, Parameter } from "../syntax/tree.ts";
 import {
@@ -59,9 +59,18 @@ function written({ name, subscript }: Parameter): string {
 
 /** `shown` is how errors name the parameter. */
 export function compileParameter(parameter: Parameter, quoted: boolean, shown = written(parameter)): Expander<Value> {
+  return parameter.indirect
+    ? compileIndirect(parameter, quoted)
+    : compileOperation(parameter, quoted, shown, compileLookup(parameter));
+}
+
+function compileOperation(
+  parameter: Parameter,
+  quoted: boolean,
+  shown: string,
+  lookUp: Expander<Found>,
+): Expander<Value> {
   const { operation } = parameter;
-  if (parameter.indirect) return compileIndirect(parameter, quoted);
-  const lookUp = compileLookup(parameter);
   const missing = (context: Context): string => {
     if (context.options.nounset) throw unbound(parameter.braced || isIdentifier(shown) ? shown : `$${shown}`);
     return "";
@@ -89,7 +98,7 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
       );
     };
     if (isEveryElement(parameter.subscript)) return compileCount(parameter.name);
-    if (parameter.subscript !== undefined) apply = compileElementLength(parameter.name);
+    if (parameter.subscript !== undefined) return compileElementLength(parameter.name, lookUp);
   } else if (operation.kind === "transform") apply = compileTransform(parameter, operation.operator, missing);
   else {
     const operate = compileOperator(parameter, operation);
@@ -102,11 +111,19 @@ export function compileParameter(parameter: Parameter, quoted: boolean, shown = 
 }
 
 /** Under `set -u`, only a missing array is an error, and not a missing element. */
-function compileElementLength(name: string): (found: Found, context: Context) => Eventually<string> {
+function compileElementLength(name: string, lookUp: Expander<Found>): Expander<string> {
   const count = compileCount(name);
-  return (found, context) => {
+  const variable = nameOf(name);
+  const measure = (found: Found, context: Context): Eventually<string> => {
     if (typeof found === "string") return String(countChars(found, context.locale.utf8));
     return after(count(context), () => "0");
+  };
+  return (context) => {
+    // bash does not look at the subscript of an array that is not set.
+    const array = context.variables.get(variable);
+    const isUnset = !array || (array.value === undefined && !(array.flags & DYNAMIC));
+    const found = isUnset ? undefined : lookUp(context);
+    return found instanceof Promise ? later(found, measure, context) : measure(found, context);
   };
 }
 
@@ -163,11 +180,7 @@ function compileIndirect(parameter: Parameter, quoted: boolean): Expander<Value>
       if (variable.value === undefined) throw new ShellError(`${shown}: invalid indirect expansion`, "line");
       const { name, subscript } = resolve(context, own);
       const target = written({ kind: "parameter", name: name.text, subscript });
-      const { operation } = parameter;
-      if (!operation || operation.kind === "default") return target;
-      return "pattern" in operation || operation.kind === "slice"
-        ? compileOperator(parameter, operation)(target, context)
-        : target;
+      return compileOperation(parameter, quoted, shown, () => target)(context);
     }
     return after(lookUp(context), (found) => follow(found, context));
   };
