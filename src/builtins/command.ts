@@ -6,6 +6,7 @@ import { setTrap } from "../processes/dispositions.ts";
 import { isOwnProgram } from "../processes/interpreter.ts";
 import { failureToRun } from "../processes/programs.ts";
 import { type Builtin, BuiltinError, callBuiltin, findBuiltin, print, SPECIAL_BUILTINS } from "../shell/builtin.ts";
+import { withMistakesShielded } from "../shell/diagnostics.ts";
 import { exitWith } from "../shell/flow.ts";
 import { findProgram, isExecutable, remember, STANDARD_PATH, searchProgram } from "../shell/lookup.ts";
 import { NORMAL } from "../shell/parts/control.ts";
@@ -30,7 +31,10 @@ export const command: Builtin = (shell, args, builtin) => {
   if (args.length === 0) return 0;
   const [name] = args;
   const found = findBuiltin(shell, name);
-  if (found) return callBuiltin(shell, found, name, args.slice(1), false);
+  if (found) {
+    const call = () => callBuiltin(shell, found, name, args.slice(1), false);
+    return shell.progress.conditionDepth === 0 ? call() : withMistakesShielded(shell, call);
+  }
   const path = searchPath && !name.includes("/") ? searchProgram(shell, name, searchPath) : undefined;
   if (searchPath && !name.includes("/") && !path) throw new ShellError(`${name}: command not found`, "command", 127);
   if (path && shell.options.hashall) remember(shell, name, { path, hits: 1 });
@@ -83,7 +87,7 @@ export const exec: Builtin = (shell, args) => {
         environment: flags.has("c") ? [] : undefined,
       })
     : refuse(shell, args[0], path);
-  const survives = !shell.parent && (shell.options.execfail || shell.facts.interactive);
+  const survives = !shell.parent && !shell.role.wasSent && (shell.options.execfail || shell.facts.interactive);
   return after(status, (settled) => {
     if (survives || shell.control.flow !== NORMAL) return settled;
     // bash has given up its traps by the time that a program which it has found fails to start.

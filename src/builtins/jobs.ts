@@ -14,7 +14,8 @@ export function jobNamed(shell: Shell, written: string, status = 1): Job {
   const jobs = shell.visibleJobs;
   const name = written.replace(/^%/, "");
   let found: readonly (Job | undefined)[];
-  if (/^[%+]?$/.test(name)) found = [jobs.at(-1)];
+  if (written === "") found = [];
+  else if (/^[%+]?$/.test(name)) found = [jobs.at(-1)];
   else if (name === "-") found = [jobs.at(-2) ?? jobs.at(-1)];
   else if (/^\d+$/.test(name)) found = jobs.filter(({ id }) => id === Number(name));
   else

@@ -39,6 +39,7 @@ function resume(shell: Shell, stateSlot: number): Eventually<number> {
   adoptDescriptors(shell, slots);
   prepareToWait("program");
   restoreSnapshot(shell, state);
+  shell.role.wasSent = true;
   nameProcess(shell.facts.processName, shell.facts.commandLine);
   takeOverSignals(shell);
   const run = compileAsJob(shell, command);

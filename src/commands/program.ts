@@ -56,7 +56,11 @@ export function runProgram(shell: Shell, argv: string[], options: ProgramOptions
     const path = options.path ?? findProgram(shell, argv[0]);
     if (path === undefined) return notFound(shell, argv);
     if (!shell.approver) return startProgram(shell, path, argv, options);
-    return after(approveProgram(shell, path, argv, options), () => startProgram(shell, path, argv, options));
+    return after(approveProgram(shell, path, argv, options), () => {
+      // The call may have been ended since the answer, by a signal that this program would never get.
+      shell.attend();
+      return startProgram(shell, path, argv, options);
+    });
   };
   return catching(
     () => after(ready, start),

@@ -1,6 +1,6 @@
-import { after, type Eventually, ensuring, perform, type Steps } from "../base/eventually.ts";
+import { after, type Eventually, perform, type Steps } from "../base/eventually.ts";
 import { RepeatCache } from "../base/repeat-cache.ts";
-import { IN_TESTED_TEXT, recover, reportSyntaxProblem, say } from "../shell/diagnostics.ts";
+import { recover, reportSyntaxProblem, say, withMistakesShielded } from "../shell/diagnostics.ts";
 import type { Run } from "../shell/flow.ts";
 import { ABORT, NORMAL } from "../shell/parts/control.ts";
 import type { Shell } from "../shell/shell.ts";
@@ -178,14 +178,7 @@ export function runSource(
     if (!compiledTexts.offer(text, known)) known = undefined;
   }
   const script = new Script(shell, new ScriptReader(text, line), reading, known?.lines);
-  if (shell.progress.conditionDepth === 0) return script.run();
-  shell.progress.conditionDepth += IN_TESTED_TEXT;
-  return ensuring(
-    () => script.run(),
-    () => {
-      shell.progress.conditionDepth -= IN_TESTED_TEXT;
-    },
-  );
+  return shell.progress.conditionDepth === 0 ? script.run() : withMistakesShielded(shell, () => script.run());
 }
 
 export interface TextOptions extends Pick<Reading, "origin" | "onSyntaxError"> {

@@ -10,7 +10,7 @@ import type { Separators } from "./separators.ts";
 export type CommandSubstitution = Extract<Part, { kind: "command" | "deferred" }>;
 export type ProcessSubstitution = Extract<Part, { kind: "process" }>;
 
-/** How text is split and sorted. It follows from the variables, and so another process works it out again. */
+/** How text is split and sorted. */
 export interface Locale {
   readonly separators: Separators;
   readonly utf8: boolean;

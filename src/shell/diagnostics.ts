@@ -2,9 +2,10 @@
 
 import { countChars, fromText } from "../base/bytes.ts";
 import { type Reach, ShellError } from "../base/errors.ts";
+import { type Eventually, ensuring } from "../base/eventually.ts";
 import { limitError, valueTooLarge } from "../base/limits.ts";
 import { Interrupted, steadfast } from "../descriptors/waiting.ts";
-import { ArithmeticError } from "../expand/arithmetic/parse.ts";
+import { ArithmeticError, UnboundOperand } from "../expand/arithmetic/parse.ts";
 import { AssignmentError } from "../expand/assign.ts";
 import { showBound } from "../syntax/bound.ts";
 import { noBreakSpaceIn, strayNoBreakSpaceIn } from "../syntax/no-break-space.ts";
@@ -14,6 +15,7 @@ import { Signal } from "../sys/signal-names.ts";
 import { blame } from "./failure.ts";
 import { exitWith } from "./flow.ts";
 import { ABORT, EXIT } from "./parts/control.ts";
+import { ON_EXIT } from "./parts/traps.ts";
 import type { Shell } from "./shell.ts";
 import { deliver } from "./signals.ts";
 
@@ -42,8 +44,16 @@ export function complain(shell: Shell, message: string): void {
   say(shell, `${prefixOf(shell)}${message}\n`);
 }
 
-/** Is added to `conditionDepth` inside an `eval` or a `source` that is being tested, where bash has `set -e` wholly off. */
-export const IN_TESTED_TEXT = 2 ** 20;
+/** Is added to `conditionDepth`, so that whatever leaves the test, such as a trap, leaves this too. */
+const IN_TESTED_TEXT = 2 ** 20;
+
+/** Inside an `eval`, a `source` or a `command` that is being tested, bash has `set -e` wholly off. */
+export function withMistakesShielded(shell: Shell, run: () => Eventually<number>): Eventually<number> {
+  shell.progress.conditionDepth += IN_TESTED_TEXT;
+  return ensuring(run, () => {
+    shell.progress.conditionDepth -= IN_TESTED_TEXT;
+  });
+}
 
 /** Any other test shields only a status from `set -e`, and not a mistake. */
 export function endsOnMistakes({ options, progress }: Shell): boolean {
@@ -119,9 +129,10 @@ export function recover(shell: Shell, thrown: unknown, least: Reach = "command")
     return error.status;
   }
   const isCommandString = shell.facts.inputFlag === "c" && shell.progress.subshellDepth === 0;
+  const keepsLocals = error instanceof UnboundOperand && !isCommandString && !shell.traps.running.includes(ON_EXIT);
   return exitWith(
     shell,
     isCommandString && error.status === 1 && !errexit ? 127 : error.status,
-    errexit || error.status > 1 ? "error" : "mistake",
+    errexit || error.status > 1 || keepsLocals ? "error" : "mistake",
   );
 }

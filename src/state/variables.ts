@@ -40,6 +40,12 @@ interface NameList {
   readonly next: NameList | undefined;
 }
 
+function without(names: NameList | undefined, name: Name): NameList | undefined {
+  let rest: NameList | undefined;
+  for (let each = names; each; each = each.next) if (each.name !== name) rest = { name: each.name, next: rest };
+  return rest;
+}
+
 let lastOwner = 0;
 
 /**
@@ -130,6 +136,8 @@ export class Variables {
 
   /** Takes away the variables of every scope, and tells nobody. For when what depends on them is replaced too. */
   discard(name: Name): void {
+    for (let each = this.get(name); each?.depth; each = each.hidden)
+      this.scopes[each.depth] = without(this.scopes[each.depth], name);
     this.link(name, undefined, undefined);
   }
 

@@ -28,7 +28,7 @@ import {
 import type { Context } from "../context.ts";
 import { fillHoles, type Holes } from "./holes.ts";
 import { add, BINARY, type Integer, signedDecimal, subtract } from "./integers.ts";
-import { ArithmeticError, type Expression, type Place, parseExpression } from "./parse.ts";
+import { ArithmeticError, type Expression, type Place, parseExpression, UnboundOperand } from "./parse.ts";
 
 export type Evaluator = (context: Context, holes: Holes) => Integer;
 
@@ -87,7 +87,7 @@ function accessorOf({ name: text, subscript }: Place): Accessor {
     if (!context.options.nounset) return 0;
     const target = resolve(context, name);
     if ((subscript ?? target.subscript) === undefined || contentsOf(context, target) === undefined)
-      throw unbound(target.name.text);
+      throw new UnboundOperand(unbound(target.name.text).message, "shell");
     return 0;
   };
   if (subscript === undefined) {

@@ -209,3 +209,6 @@ class Parser {
     return { kind: "step", place: inner, by: token === "++" ? 1 : -1, prefix: true };
   }
 }
+
+/** Under `set -u`. After this one, unlike any other unset variable, bash shows the EXIT trap of a script file the locals. */
+export class UnboundOperand extends ShellError {}
