@@ -44,9 +44,13 @@ export class Idler {
     return new Promise<Ending>((resolve) => whenEnded(this.pid, resolve)).finally(() => this.dismiss());
   }
 
-  /** Returns the signal that ended it. The first fatal one counts, even if it has not run since. */
+  /**
+   * Returns the signal that ended it. A SIGINT counts even if it has not run since, because lower numbers are acted on
+   * first. SIGKILL would overtake that in a process that is being traced.
+   */
   stop(): number | undefined {
-    sendSignal(this.pid, Signal.SIGKILL);
+    sendSignal(this.pid, Signal.SIGTERM);
+    sendSignal(this.pid, Signal.SIGCONT);
     this.dismiss();
     return reap(this.pid, true)?.signal;
   }
