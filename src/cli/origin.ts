@@ -55,7 +55,7 @@ export function inherit(shell: Shell, args: readonly string[], isTool: boolean):
     const ignored = ignoredBeforeLauncher();
     if (ignored) keepIgnoring(shell, ignored, isTool);
     // This is a guess, so the script may still set a trap.
-    else if (wasHangupIgnored()) shell.traps.actions = shell.traps.actions.with(Signal.SIGHUP, "");
+    else if (wasHangupIgnored()) shell.traps.actions = withAction(shell.traps.actions, [Signal.SIGHUP], "");
     // Node has replaced the name that the caller used with a whole path.
     const executable = fromText(process.argv[1]);
     const ownName = lastPart(executable).replace(/\.cjs$/, "");

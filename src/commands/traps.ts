@@ -2,7 +2,7 @@
 import { after, type Eventually, inTurn } from "../base/eventually.ts";
 import { heedEarlierSignals } from "../processes/unseen-signals.ts";
 import { EXIT, NORMAL, RETURN } from "../shell/parts/control.ts";
-import { ON_EXIT } from "../shell/parts/traps.ts";
+import { ON_EXIT, withAction } from "../shell/parts/traps.ts";
 import type { Shell } from "../shell/shell.ts";
 import { dieOfPendingSignal, dropSignal } from "../shell/signals.ts";
 import { HIGHEST_SIGNAL, Signal } from "../sys/signal-names.ts";
@@ -89,7 +89,7 @@ export function runExitTrap(shell: Shell): Eventually<number> {
     if (control.flow === RETURN) control.exitStatus = status;
     // A mistake ends only the trap.
     else if (control.flow === EXIT && control.exitCause === "mistake") control.exitStatus = exitStatus;
-    shell.traps.actions = shell.traps.actions.with(ON_EXIT, undefined);
+    shell.traps.actions = withAction(shell.traps.actions, [ON_EXIT], undefined);
     shell.control.flow = EXIT;
     return shell.control.exitStatus;
   });

@@ -24,9 +24,12 @@ function closeGaps(calls: ChildCalls, descriptors: Launch["descriptors"]): void 
   }
 }
 
+let canCloseRange: boolean | undefined;
+
 function closeEach(calls: ChildCalls, descriptors: Launch["descriptors"]): void {
   for (const fd of unwantedBelow(highestOf(descriptors), descriptors)) calls.may("close", fd);
-  if (libcHas("close_range")) calls.may("close_range", highestOf(descriptors) + 1, LAST_DESCRIPTOR, 0);
+  canCloseRange ??= libcHas("close_range");
+  if (canCloseRange) calls.may("close_range", highestOf(descriptors) + 1, LAST_DESCRIPTOR, 0);
 }
 
 /** `signals` are those whose action must be set. The last call is an `execve` that has yet to get its arguments. */
